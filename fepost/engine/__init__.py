@@ -14,11 +14,8 @@ from ..kernels.columns import (
     PLASTIC_AMPLITUDE,
 )
 from ..kernels.jit import Floats
-from ..methods.criterion import Route
 from .blocks import COMPILING, Progress, Workers
-from .general import GeneralRoute
-from .norm_table import TableRoute
-from .plastic import PlasticRoute
+from .routes import choose_route
 from .setup import Setup
 
 Rows = NDArray[np.intp]
@@ -34,15 +31,7 @@ _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
 def _run(
     setup: Setup, signals: Floats | None, source: Source, rows: Rows, workers: Workers, stage: str
 ) -> Floats:
-    route: TableRoute | GeneralRoute | PlasticRoute
-    if setup.analysis.correction == "incremental" or setup.criterion.route is Route.LEMAITRE:
-        route = PlasticRoute(setup, signals)
-    elif signals is not None and (
-        table := TableRoute.if_worthwhile(setup, signals, len(rows), workers)
-    ):
-        route = table
-    else:
-        route = GeneralRoute(setup, signals)
+    route = choose_route(setup, signals, len(rows), workers)
     workers.progress(COMPILING, 0, None)
     route.assess(*source(rows[:0]))
     results = np.concatenate(
