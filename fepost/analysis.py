@@ -51,6 +51,7 @@ def prepare(source: Job | Mapping[str, Any] | PathLike, model: Model | None = No
     notes = Notes(list(model._notes.warnings), list(model._notes.assumptions))
     try:
         loading = build_loading(job.load, model, folder, job.analysis.tolerance, notes)
+        notes.warnings += model._doubts(loading.cases)
         strain = examine_strain(model, loading, material, notes)
         setup = set_up(material, job.analysis, notes, strain, may_skip=True)
     except JobError as error:

@@ -1,8 +1,9 @@
 """A finite-element result: the mesh and its cases."""
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,8 @@ class Case:
     time: float | None = None
     fields: tuple[str, ...] = ()
     is_mode: bool = False
+    # Gives a warning or None. That takes parsing, so it is asked only of the cases in use.
+    doubt: Callable[[], str | None] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +76,8 @@ class Model:
 
     def _position(self, case: int | str, key: str = "case") -> int:
         """From 1."""
+        if not isinstance(case, str) and 1 <= operator.index(case) <= len(self._cases):
+            return operator.index(case)
         names = self.cases
         if isinstance(case, str):
             for spelling in (str, lambda name: name.strip().casefold()):
@@ -81,13 +86,16 @@ class Model:
                     return found[0]
             if case.isdecimal():
                 return self._position(int(case), key)
-        elif 1 <= operator.index(case) <= len(names):
-            return operator.index(case)
         known = listing(f"{number} ('{name}')" for number, name in enumerate(names, 1))
         raise JobError(f"{key} = {case!r}: {self._origin} has no such case. Choose from: {known}.")
 
     def _case(self, case: int | str) -> Case:
         return self._cases[self._position(case) - 1]
+
+    def _doubts(self, positions: Iterable[int]) -> list[str]:
+        """The first warning that these cases give, if any."""
+        doubts = (case.doubt() for case in map(self._case, positions) if case.doubt)
+        return list(islice(filter(None, doubts), 1))
 
     def _keeping(self, cases: Sequence[int | str]) -> "Model":
         positions = [self._position(case, "model.cases") for case in cases]

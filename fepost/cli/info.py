@@ -47,4 +47,5 @@ def show_model(model: Model) -> None:
         for reason, mask in model._unfit.items()
         if mask.any()
     ]
-    show_notes([*model._notes.warnings, *unfit], model._notes.assumptions)
+    doubts = model._doubts(range(1, len(rows) + 1))
+    show_notes([*model._notes.warnings, *doubts, *unfit], model._notes.assumptions)

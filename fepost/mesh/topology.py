@@ -11,13 +11,18 @@ Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 
-def incidence(grid: pv.UnstructuredGrid) -> tuple[Integers, Integers]:
-    """(cell, node) for each node of each cell, in the order of cells."""
+def connectivity(grid: pv.UnstructuredGrid) -> tuple[Integers, Integers]:
+    """The number of nodes in each cell, and those nodes in the order of cells."""
     if grid.n_cells == 0:
         return np.zeros(0, np.int64), np.zeros(0, np.int64)
     cells = grid.GetCells()
     sizes = np.diff(vtk_to_numpy(cells.GetOffsetsArray()))
-    nodes = vtk_to_numpy(cells.GetConnectivityArray()).astype(np.int64, copy=False)
+    return sizes, vtk_to_numpy(cells.GetConnectivityArray()).astype(np.int64, copy=False)
+
+
+def incidence(grid: pv.UnstructuredGrid) -> tuple[Integers, Integers]:
+    """(cell, node) for each node of each cell, in the order of cells."""
+    sizes, nodes = connectivity(grid)
     return np.repeat(np.arange(len(sizes)), sizes), nodes
 
 
@@ -25,7 +30,7 @@ def cell_dimensions(grid: pv.UnstructuredGrid) -> NDArray[np.int8]:
     by_type = np.zeros(256, np.int8)
     cell = vtkGenericCell()
     types = grid.celltypes if grid.n_cells else np.zeros(0, np.uint8)
-    for cell_type in np.unique(types):
+    for cell_type in np.flatnonzero(np.bincount(types)):
         cell.SetCellType(int(cell_type))
         by_type[cell_type] = cell.GetCellDimension()
     return by_type[types]
@@ -33,9 +38,9 @@ def cell_dimensions(grid: pv.UnstructuredGrid) -> NDArray[np.int8]:
 
 def node_dimensions(grid: pv.UnstructuredGrid) -> NDArray[np.int8]:
     """The highest dimension among each node's cells; −1 for a node in none."""
-    cells, nodes = incidence(grid)
+    sizes, nodes = connectivity(grid)
     dimensions = np.full(grid.n_points, -1, np.int8)
-    np.maximum.at(dimensions, nodes, cell_dimensions(grid)[cells])
+    np.maximum.at(dimensions, nodes, np.repeat(cell_dimensions(grid), sizes))
     return dimensions
 
 

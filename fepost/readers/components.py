@@ -24,9 +24,13 @@ def is_complete(components: Sequence[str | None]) -> bool:
 
 def arrange(values: Floats, components: Sequence[str | None]) -> Floats:
     """(n, 6) from columns with these components. Those that a 2D model lacks are zero."""
-    tensor = np.zeros((len(values), 6))
-    for position, component in enumerate(ORDER):
-        if columns := [i for i, name in enumerate(components) if name == component]:
-            tensor[:, position] = values[:, columns].mean(axis=1)
-    tensor[~np.isfinite(tensor).all(axis=1)] = np.nan
+    if tuple(components) == ORDER:
+        tensor = np.array(values, dtype=float, order="C")
+    else:
+        tensor = np.zeros((len(values), 6))
+        for position, component in enumerate(ORDER):
+            if columns := [i for i, name in enumerate(components) if name == component]:
+                tensor[:, position] = values[:, columns].mean(axis=1)
+    if not (finite := np.isfinite(tensor)).all():
+        tensor[~finite.all(axis=1)] = np.nan
     return tensor

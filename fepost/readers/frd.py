@@ -1,7 +1,5 @@
 """CalculiX .frd results: ASCII or binary, plain or gzipped. A case is parsed when it is asked for."""
 
-import gzip
-import io
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -14,19 +12,24 @@ import pyvista as pv
 from numpy.typing import NDArray
 
 from ..errors import FileError, JobError, listing
-from ..files import read_bytes
 from ..job import ModelInput
 from ..mesh.topology import node_dimensions
 from ..model import SOLID, Case, Floats, Model
 from ..notes import Notes
 from . import frd_records as records
 from .components import arrange, component_of, is_complete
+from .contents import Contents, open_contents
 from .frd_index import Block, Index, scan
 
 _SHELL_FACES = {"STRPOS": "positive", "STRNEG": "negative"}
 # Mechanical strain leaves out thermal strain, which does no damage.
 _STRAINS = ("MESTRAIN", "TOSTRAIN", "STRAIN")
-_MOST_EXPANSION = 200  # real results shrink about five times
+_AVERAGED_BENDING = (
+    "The file has 2D elements. If they are shells written with OUTPUT=2D, their bending stress is"
+    " averaged away: solve again with OUTPUT=3D."
+)
+# Ids are looked up in a table, unless that would have more entries a node than this.
+_SPARSEST_IDS = 8
 
 
 @contextmanager
@@ -40,24 +43,11 @@ def _faults_of(path: Path) -> Iterator[None]:
         ) from None
 
 
-def _contents(path: Path) -> bytes:
-    data = read_bytes(path)
-    if not data.startswith(b"\x1f\x8b"):
-        return data
-    limit, parts, size = max(_MOST_EXPANSION * len(data), 1 << 26), [], 0
-    with gzip.GzipFile(fileobj=io.BytesIO(data)) as archive:
-        while part := archive.read(1 << 24):
-            parts.append(part)
-            if (size := size + len(part)) > limit:
-                raise ValueError(f"it expands more than {_MOST_EXPANSION} times")
-    return b"".join(parts)
-
-
 class _Nodes:
     """The model's nodes in file order, and values mapped onto them by id."""
 
-    def __init__(self, path: Path, data: bytes, block: Block) -> None:
-        self.path, self.data = path, data
+    def __init__(self, path: Path, contents: Contents, block: Block) -> None:
+        self.path, self.contents = path, contents
         self.ids, self.points = self.values(block)
         self.order = np.argsort(self.ids)
         self.sorted_ids = self.ids[self.order]
@@ -65,16 +55,23 @@ class _Nodes:
             raise ValueError("its node ids are missing or repeated")
         if not np.isfinite(self.points).all():
             raise ValueError("a node's position is not a number")
+        self.by_id = None
+        if self.sorted_ids[0] >= 0 and self.sorted_ids[-1] < _SPARSEST_IDS * len(self.ids):
+            self.by_id = np.zeros(self.sorted_ids[-1] + 1, np.intp)
+            self.by_id[self.sorted_ids] = self.order
 
     def values(self, block: Block) -> tuple[NDArray, NDArray]:
-        data = self.data[block.start : block.stop]
-        return records.nodal_values(data, block.form, len(block.components))
+        columns = len(block.components)
+        return records.nodal_values(self.contents, block.start, block.stop, block.form, columns)
 
     def positions(self, ids: NDArray, user: str) -> NDArray:
-        found = np.minimum(np.searchsorted(self.sorted_ids, ids), len(self.ids) - 1)
-        if (unknown := ids[self.sorted_ids[found] != ids]).size:
+        if self.by_id is None:
+            found = self.order.take(np.searchsorted(self.sorted_ids, ids), mode="clip")
+        else:
+            found = self.by_id.take(ids, mode="clip")
+        if (unknown := ids[self.ids[found] != ids]).size:
             raise ValueError(f"{user} names node {unknown[0]}, which is not in the mesh")
-        return self.order[found]
+        return found
 
     def tensor(self, block: Block) -> Floats:
         with _faults_of(self.path):
@@ -113,12 +110,34 @@ def _increments(blocks: list[Block]) -> list[dict[str, Block]]:
     return groups
 
 
-def _cases(index: Index, nodes: _Nodes, field: str | None, notes: Notes) -> tuple[Case, ...]:
+def _doubt_of_bending(nodes: _Nodes, displacement: Block | None) -> str | None:
+    """None for a 2D model: one that lies in the plane z = 0 and stays there."""
+    if np.any(nodes.points[:, 2]) or displacement is None:
+        return _AVERAGED_BENDING
+    with _faults_of(nodes.path):
+        move = np.abs(nodes.values(displacement)[1])
+    return _AVERAGED_BENDING if move[:, 2].max(initial=0) > 1e-3 * move.max(initial=0) else None
+
+
+def _displacements(groups: list[dict[str, Block]]) -> Iterator[Block | None]:
+    """For each increment its own, else the latest before it, else the file's first."""
+    blocks = [group.get("DISP") for group in groups]
+    usable = [block if block and len(block.components) > 2 else None for block in blocks]
+    latest = next(filter(None, usable), None)
+    for block in usable:
+        yield (latest := block or latest)
+
+
+def _cases(
+    index: Index, nodes: _Nodes, field: str | None, has_2d_elements: bool, notes: Notes
+) -> tuple[Case, ...]:
     groups = _increments(index.results)
     firsts = [next(iter(group.values())) for group in groups]
     steps = [first.step or number for number, first in enumerate(firsts, 1)]
     totals, seen, cases = Counter(steps), Counter[int](), []
-    for group, first, step in zip(groups, firsts, steps, strict=True):
+    for group, first, step, moved in zip(
+        groups, firsts, steps, _displacements(groups), strict=True
+    ):
         seen[step] += 1
         name = f"step {step}"
         if totals[step] > 1:
@@ -142,20 +161,10 @@ def _cases(index: Index, nodes: _Nodes, field: str | None, notes: Notes) -> tupl
         strain = next((partial(nodes.tensor, group[key]) for key in _STRAINS if key in group), None)
         stress = {face: partial(nodes.tensor, block) for face, block in faces.items()}
         is_mode = first.is_mode or "STRESSI" in group
-        cases.append(Case(name, dict(stress), strain, first.time, tuple(group), is_mode))
+        may_bend = has_2d_elements and SOLID in faces
+        doubt = partial(_doubt_of_bending, nodes, moved) if may_bend else None
+        cases.append(Case(name, dict(stress), strain, first.time, tuple(group), is_mode, doubt))
     return tuple(cases)
-
-
-def _may_bend(index: Index, nodes: _Nodes) -> bool:
-    """False for a 2D model: one that lies in the plane z = 0 and stays there."""
-    blocks = [
-        block for block in index.results if block.name == "DISP" and len(block.components) > 2
-    ]
-    if np.any(nodes.points[:, 2]) or not blocks:
-        return True
-    with _faults_of(nodes.path):
-        moves = (np.abs(nodes.values(block)[1]) for block in blocks)
-        return any(move[:, 2].max(initial=0) > 1e-3 * move.max(initial=0) for move in moves)
 
 
 def read_frd(path: Path, options: ModelInput) -> Model:
@@ -166,24 +175,19 @@ def read_frd(path: Path, options: ModelInput) -> Model:
         )
     notes = Notes()
     with _faults_of(path):
-        data = _contents(path)
-        index = scan(data)
+        contents = open_contents(path)
+        index = scan(contents)
         if index.nodes is None:
             raise ValueError("it has no node block")
-        nodes = _Nodes(path, data, index.nodes)
+        nodes = _Nodes(path, contents, index.nodes)
         grid = _grid(index, nodes)
-    cases = _cases(index, nodes, options.field, notes)
+    dimensions = node_dimensions(grid)
+    cases = _cases(index, nodes, options.field, bool(np.any(dimensions == 2)), notes)
     if not cases:
         held = listing(dict.fromkeys(block.name for block in index.results)) or "no results"
         raise FileError(
             f"{path} holds {held}, but no {options.field or 'stress'}. Add S under *EL FILE in the"
             " step and solve again."
-        )
-    dimensions = node_dimensions(grid)
-    if np.any(dimensions == 2) and SOLID in cases[0].stress and _may_bend(index, nodes):
-        notes.warn(
-            "The file has 2D elements. If they are shells written with OUTPUT=2D, their bending"
-            " stress is averaged away: solve again with OUTPUT=3D."
         )
     beams = "they lie on unexpanded beams, where STRESS is a section force or an average (use OUTPUT=3D)"
     return Model(nodes.ids, grid, cases, str(path), notes, (path,), _unfit={beams: dimensions == 1})

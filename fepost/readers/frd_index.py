@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from numpy.typing import NDArray
 
 from . import frd_records as records
+from .contents import Contents
 
 _MODAL = (b"2", b"4")  # the header's analysis type for frequency and buckling steps
+_LONGEST_LINE = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -32,36 +34,67 @@ class Index:
 
 
 class _Scanner:
-    def __init__(self, data: bytes) -> None:
-        self.data, self.position = data, 0
+    def __init__(self, contents: Contents) -> None:
+        self.contents, self.position = contents, 0
+        self._window, self._window_start = b"", 0
+
+    def ahead(self, size: int) -> bytes:
+        offset = self.position - self._window_start
+        if offset + size > len(self._window):
+            self._window = self.contents.read(self.position, self.position + max(size, 4096))
+            self._window_start, offset = self.position, 0
+        return self._window[offset : offset + size]
+
+    def next_line(self) -> bytes:
+        """With its end, and without moving on."""
+        text = self.ahead(256)
+        if b"\n" not in text:
+            text = self.ahead(_LONGEST_LINE)
+        return text[: text.find(b"\n") + 1 or None]
 
     def line(self) -> bytes:
-        if self.position >= len(self.data):
+        if not (line := self.next_line()):
             raise ValueError("it ends before its closing line '9999'")
-        end = self.data.find(b"\n", self.position)
-        end = len(self.data) if end < 0 else end
-        line, self.position = self.data[self.position : end].rstrip(), end + 1
-        return line
+        self.position += len(line)
+        return line.rstrip()
 
-    def text_block(self, name: str) -> tuple[int, int]:
-        start = self.position
-        stop = self.data.find(b"\n -3", start - 1) + 1
-        if stop == 0:
-            raise ValueError(f"it ends within the {name} block")
-        self.position = stop
+    def _close_block(self, stop: int) -> tuple[int, int]:
+        start, self.position = self.position, stop
         self.line()
         return start, stop
 
+    def text_block(self, name: str, count: int | None = None) -> tuple[int, int]:
+        """Searches for the block's end. It must hold `count` records."""
+        found = 0
+        for first in range(self.position - 1, self.contents.size, records.PIECE):
+            # Pieces overlap by too little to hold a whole mark twice.
+            text = self.contents.read(first, first + records.PIECE + 3)
+            end = text.find(b"\n -3")
+            found += text.count(b"\n -1", 0, None if end < 0 else end) if count else 0
+            if end >= 0 and found < (count or 0):
+                raise ValueError(f"the {name} block stops after {found} of {count} nodes")
+            if end >= 0:
+                return self._close_block(first + end + 1)
+        raise ValueError(f"it ends within the {name} block")
+
+    def regular_block(self, count: int | None, width: int) -> tuple[int, int] | None:
+        """Leaps to the block's end, if it lies where `count` lines of the standard width put it."""
+        first = self.next_line()
+        if not count or len(first.rstrip(b"\r\n")) != width:
+            return None
+        if (stop := self.position + count * len(first)) > self.contents.size:
+            return None
+        last = self.contents.read(stop - len(first) - 1, stop + 3)
+        is_end = last.startswith(b"\n -1") and last.endswith(b"\n -3")
+        return self._close_block(stop) if is_end else None
+
     def nodal_block(self, name: str, form: int, count: int | None, columns: int) -> tuple[int, int]:
         if form < records.BINARY_32:
-            start, stop = self.text_block(name)
-            found = self.data.count(b"\n -1", start - 1, stop)
-            if count is not None and found < count:
-                raise ValueError(f"the {name} block stops after {found} of {count} nodes")
-            return start, stop
+            width = records.line_width(form, columns)
+            return self.regular_block(count, width) or self.text_block(name, count)
         start = self.position
         self.position += (count or 0) * records.binary_record(form, columns).itemsize
-        if self.position > len(self.data):
+        if self.position > self.contents.size:
             raise ValueError(f"it ends within the {name} block")
         return start, self.position
 
@@ -71,7 +104,7 @@ class _Scanner:
             return int(stated)
         if stated.strip():
             raise ValueError(f"a block has the unknown format {stated.decode('latin-1')!r}")
-        long_id = self.data[self.position + 3 : self.position + 13]
+        long_id = self.ahead(13)[3:]
         return (
             records.LONG
             if long_id.startswith(b"   ") and long_id.lstrip().isdigit()
@@ -94,9 +127,8 @@ def _nodes(scanner: _Scanner, header: bytes) -> Block:
 def _elements(scanner: _Scanner, header: bytes) -> list[tuple[int, NDArray]]:
     form = scanner.form(b"".join(header.split()[2:3]))
     if form < records.BINARY_32:
-        start, stop = scanner.text_block("element")
-        return list(records.text_elements(scanner.data[start:stop], form))
-    runs = list(records.binary_element_runs(scanner.data, scanner.position))
+        return records.text_elements(scanner.contents, *scanner.text_block("element"), form)
+    runs = list(records.binary_element_runs(scanner.contents, scanner.position))
     if runs:
         scanner.position = runs[-1][2]
     return [(kind, nodes) for kind, nodes, _ in runs]
@@ -107,7 +139,7 @@ def _result(scanner: _Scanner, header: bytes, step: int | None) -> Block:
     if not title.startswith(b" -4") or len(title.split()) < 2:
         raise ValueError("a result block lacks its name")
     name, components = title[5:13].strip().decode("latin-1"), []
-    while scanner.data.startswith(b" -5", scanner.position):
+    while scanner.ahead(3) == b" -5":
         component = scanner.line()[5:13].strip().decode("latin-1")
         if component != "ALL":
             components.append(component)
@@ -121,8 +153,8 @@ def _result(scanner: _Scanner, header: bytes, step: int | None) -> Block:
     return Block(*extent, form, tuple(components), name, header[6:24], step, time, is_mode)
 
 
-def scan(data: bytes) -> Index:
-    scanner, index, step = _Scanner(data), Index(), None
+def scan(contents: Contents) -> Index:
+    scanner, index, step = _Scanner(contents), Index(), None
     while (line := scanner.line()).strip() != b"9999":
         key = line.lstrip()
         if key.startswith(b"2C"):

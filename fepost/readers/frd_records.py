@@ -7,6 +7,9 @@ import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 
+from .contents import Contents
+from .fixed_width import Characters, integers, reals
+
 Integers = NDArray[np.int64]
 SHORT, LONG, BINARY_32, BINARY_64 = range(4)
 _Cell = pv.CellType
@@ -28,6 +31,9 @@ ELEMENTS = {
 # Numbers may touch. A digit before a point starts the next number, so the exponent stops short of it.
 _NUMBER = re.compile(rb"[-+]?(?:\d+\.?\d*(?:E[-+]?\d{1,3}(?!\.))?|NAN(?:\(IND\))?|INF(?:INITY)?)")
 _NUMBER_WIDTH = 12
+_NODES_A_LINE = 10  # of an element, in the long form
+# Blocks are parsed in pieces of this many bytes, which stay in the processor's cache.
+PIECE = 1 << 18
 
 
 def id_width(form: int) -> int:
@@ -38,23 +44,33 @@ def binary_record(form: int, columns: int) -> np.dtype:
     return np.dtype([("id", "<i4"), ("values", "<f4" if form == BINARY_32 else "<f8", (columns,))])
 
 
+def line_width(form: int, columns: int) -> int:
+    """Of a nodal record with the standard widths, without its line end."""
+    return 3 + id_width(form) + _NUMBER_WIDTH * columns
+
+
+def _line_end(text: bytes) -> bytes:
+    return b"\r\n" if text.endswith(b"\r\n") else b"\n"
+
+
+def _records_like(text: bytes, pattern: bytes) -> Characters | None:
+    """(records, characters), if each record matches the pattern, in which ? is any character."""
+    if len(text) % len(pattern):
+        return None
+    wanted = np.frombuffer(pattern, np.uint8)
+    fixed = np.flatnonzero(wanted != ord("?"))
+    records = np.frombuffer(text, np.uint8).reshape(-1, len(pattern))
+    return records if np.all(records[:, fixed] == wanted[fixed]) else None
+
+
 def _regular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, NDArray] | None:
     """All at once, if every line has the standard widths."""
-    layout = np.dtype(
-        [
-            ("key", "S3"),
-            ("id", f"S{id_width(form)}"),
-            ("values", f"S{_NUMBER_WIDTH}", (columns,)),
-            ("end", "S2" if text.endswith(b"\r\n") else "S1"),
-        ]
-    )
-    if len(text) % layout.itemsize:
+    first, width = 3 + id_width(form), line_width(form, columns)
+    if (lines := _records_like(text, b" -1".ljust(width, b"?") + _line_end(text))) is None:
         return None
-    lines = np.frombuffer(text, layout)
-    if np.any(lines["key"] != b" -1") or np.any(lines["end"] != text[-layout["end"].itemsize :]):
-        return None
+    numbers = lines[:, first:width].reshape(len(lines), columns, _NUMBER_WIDTH)
     try:
-        return lines["id"].astype(np.int64), lines["values"].astype(float)
+        return integers(lines[:, 3:first]), reals(numbers)
     except ValueError:
         return None
 
@@ -62,7 +78,7 @@ def _regular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, NDAr
 def _irregular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, NDArray]:
     first_number = 3 + id_width(form)
     ids, rows = [], []
-    for line in text.upper().splitlines():
+    for line in text.replace(b",", b".").upper().splitlines():
         numbers = _NUMBER.findall(line, first_number)
         if b"".join(numbers) != line[first_number:].replace(b" ", b""):
             raise ValueError(f"the record {line[:90].decode('latin-1')!r} cannot be read")
@@ -80,36 +96,93 @@ def _irregular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, ND
     return np.array(ids, np.int64), np.array(values).reshape(len(ids), columns)
 
 
-def nodal_values(data: bytes, form: int, columns: int) -> tuple[Integers, NDArray]:
+def _text_pieces(contents: Contents, start: int, stop: int) -> Iterator[bytes]:
+    """Whole records, some thousands at a time."""
+    size = PIECE
+    while start < stop:
+        text = contents.read(start, min(start + size, stop))
+        length = len(text) if start + size >= stop else text.rfind(b"\n -1") + 1
+        if length:
+            yield text[:length]
+        start, size = start + length, PIECE if length else 2 * size
+
+
+def _nodal_pieces(
+    contents: Contents, start: int, stop: int, form: int, columns: int
+) -> Iterator[tuple[NDArray, NDArray]]:
+    if form < BINARY_32:
+        for text in _text_pieces(contents, start, stop):
+            yield _regular_lines(text, form, columns) or _irregular_lines(text, form, columns)
+        return
+    layout = binary_record(form, columns)
+    size = layout.itemsize * (1 + 16 * PIECE // layout.itemsize)
+    for first in range(start, stop, size):
+        records = np.frombuffer(contents.read(first, min(first + size, stop)), layout)
+        yield records["id"], records["values"]
+
+
+def nodal_values(
+    contents: Contents, start: int, stop: int, form: int, columns: int
+) -> tuple[Integers, NDArray]:
     """Node ids and their (nodes, columns) values."""
-    if form >= BINARY_32:
-        records = np.frombuffer(data, binary_record(form, columns))
-        with np.errstate(invalid="ignore"):
-            return records["id"].astype(np.int64), records["values"].astype(float)
-    text = data.replace(b",", b".")
-    return _regular_lines(text, form, columns) or _irregular_lines(text, form, columns)
+    none = np.zeros(0, np.int64), np.zeros((0, columns))
+    ids, values = zip(none, *_nodal_pieces(contents, start, stop, form, columns), strict=True)
+    with np.errstate(invalid="ignore"):
+        return np.concatenate(ids), np.concatenate(values)
 
 
-def binary_element_runs(data: bytes, start: int) -> Iterator[tuple[int, NDArray, int]]:
+def binary_element_runs(contents: Contents, start: int) -> Iterator[tuple[int, NDArray, int]]:
     """(type, node ids, offset after the run) for each run of elements of one type.
 
     The header's count can be wrong, so this reads until a record has no element type.
     """
-    words = np.frombuffer(data, "<i4", (len(data) - start) // 4, start)
-    position, window = 0, 16
-    while position + 4 <= len(words) and (kind := int(words[position + 1])) in ELEMENTS:
+    window = 16
+    while len(head := contents.read(start, start + 16)) == 16:
+        if (kind := int.from_bytes(head[4:8], "little")) not in ELEMENTS:
+            return
         width = 4 + len(ELEMENTS[kind][1])
-        rows = min(window, (len(words) - position) // width)
+        rows = min(window, (contents.size - start) // (4 * width))
         if rows == 0:
             raise ValueError("it ends within an element")
-        records = words[position : position + rows * width].reshape(rows, width)
+        words = np.frombuffer(contents.read(start, start + 4 * rows * width), "<i4")
+        records = words.reshape(rows, width)
         run = int(np.argmin(np.r_[records[:, 1] == kind, False]))
-        position, window = position + run * width, 2 * run + 16
-        yield kind, records[:run, 4:], start + 4 * position
+        start, window = start + 4 * run * width, min(2 * run + 16, PIECE)
+        yield kind, records[:run, 4:].copy(), start
 
 
-def text_elements(text: bytes, form: int) -> Iterator[tuple[int, Integers]]:
-    """(type, node ids) for each element type."""
+def _regular_elements(text: bytes) -> tuple[int, Integers] | None:
+    """All at once, if they are of one type and have the long form's widths."""
+    stated = text[13:18]
+    if not stated.strip().isdigit() or (kind := int(stated)) not in ELEMENTS:
+        return None
+    size, end = len(ELEMENTS[kind][1]), _line_end(text)
+    pattern, spans = b" -1" + b"?" * 10 + stated + b"?" * 10 + end, []
+    for first in range(0, size, _NODES_A_LINE):
+        width = 10 * min(size - first, _NODES_A_LINE)
+        spans.append(slice(len(pattern) + 3, len(pattern) + 3 + width))
+        pattern += b" -2" + b"?" * width + end
+    if (records := _records_like(text, pattern)) is None:
+        return None
+    try:
+        nodes = [integers(records[:, span].reshape(len(records), -1, 10)) for span in spans]
+    except ValueError:
+        return None
+    return kind, np.hstack(nodes)
+
+
+def text_elements(
+    contents: Contents, start: int, stop: int, form: int
+) -> list[tuple[int, Integers]]:
+    """(type, node ids) for runs of elements, in the order of their types."""
+    runs = []
+    for text in _text_pieces(contents, start, stop):
+        regular = _regular_elements(text) if form == LONG else None
+        runs += [regular] if regular else _irregular_elements(text, form)
+    return sorted(runs, key=lambda run: run[0])
+
+
+def _irregular_elements(text: bytes, form: int) -> Iterator[tuple[int, Integers]]:
     if form == SHORT:
         text = b" ".join(
             b" ".join([line[:3], *(line[i : i + 5] for i in range(3, len(line), 5))])
