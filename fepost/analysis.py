@@ -1,18 +1,27 @@
 """Runs a job: read, select nodes, build the history, assess, gather the result."""
 
+import os
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
+from functools import reduce
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from .background import interruptibly
+from .cores import serial_blas
 from .engine import Progress, Rows, Setup, Workers, assess_all
 from .engine.blocks import silently
+from .engine.checkpoint import Checkpoint
+from .engine.cluster import Cluster
 from .engine.setup import set_up
 from .errors import FileError, JobError
+from .faces import Face, gather_face, spread_out
 from .files import PathLike
+from .fingerprint import Digest, fingerprint
 from .given_strain import examine_strain
 from .hotspots import find_hotspots
 from .job import Job, open_job
@@ -22,11 +31,15 @@ from .materials import resolve
 from .mesh.topology import surface_nodes
 from .model import Floats, Model
 from .notes import Notes, counted
+from .output.folder import check_folder
 from .output.summary import summarise
 from .plausibility import check_results
 from .point import life_from
 from .readers import open_model
 from .result import Result
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @dataclass(frozen=True)
@@ -41,7 +54,11 @@ class Plan:
     notes: Notes
 
 
-def prepare(source: Job | Mapping[str, Any] | PathLike, model: Model | None = None) -> Plan:
+def prepare(
+    source: Job | Mapping[str, Any] | PathLike,
+    model: Model | None = None,
+    progress: Progress = silently,
+) -> Plan:
     """`model` is the job's model, if that has been read already."""
     job, job_file = open_job(source)
     folder = job_file.parent if job_file else Path()
@@ -52,82 +69,84 @@ def prepare(source: Job | Mapping[str, Any] | PathLike, model: Model | None = No
     try:
         loading = build_loading(job.load, model, folder, job.analysis.tolerance, notes)
         notes.warnings += model._doubts(loading.cases)
-        strain = examine_strain(model, loading, material, notes)
-        setup = set_up(material, job.analysis, notes, strain, may_skip=True)
+        strain = examine_strain(model, loading, material, notes, progress)
+        setup = interruptibly(lambda: set_up(material, job.analysis, notes, strain, may_skip=True))
     except JobError as error:
         raise JobError(f"{job_file}: {error}" if job_file else str(error)) from None
     files = [job_file, material_file, *model._files, *loading.files]
     return Plan(job, model, loading, setup, [file for file in files if file], notes)
 
 
-def _selected_nodes(plan: Plan) -> NDArray[np.intp]:
+def _selected_nodes(plan: Plan) -> Rows:
     model = plan.model
     on_surface = plan.setup.analysis.nodes == "surface"
     selected = surface_nodes(model.grid) if on_surface else np.ones(len(model.node_ids), bool)
     for reason, unfit in model._unfit.items():
-        if (count := int((selected & unfit).sum())) == selected.sum():
+        if (number := int((selected & unfit).sum())) == selected.sum():
             raise FileError(f"No node of {model._origin} can be assessed: {reason}.")
-        if count:
-            plan.notes.warn(f"No life is given for {counted(count, 'node')}: {reason}.")
+        if number:
+            plan.notes.warn(f"No life is given for {counted(number, 'node')}: {reason}.")
         selected &= ~unfit
     return np.flatnonzero(selected)
 
 
-def _assess_face(plan: Plan, face: str, nodes: NDArray[np.intp], workers: Workers) -> Floats:
-    """Results for `nodes`; NaN where any case lacks a value."""
-    model, cases = plan.model, plan.loading.cases
-    stress = np.stack([model.stress(case, face or None)[nodes] for case in cases], axis=1)
-    known = np.isfinite(stress).all(axis=(1, 2))
-    strain = None
-    if plan.setup.uses_given_strain:
-        strain = np.stack([model.strain(case)[nodes] for case in cases], axis=1)
-        strain = plan.setup.strain.mechanical(stress, strain)
-        known &= np.isfinite(strain).all(axis=(1, 2))
-    if not known.any():
-        raise FileError(
-            f"No assessed node of {model._origin} has values in every case that the job uses. Write"
-            " results for the whole model, or for the same nodes in each step."
-        )
-    rows = np.flatnonzero(known)
-    if 0 < (unloaded := int(np.sum(~stress.any(axis=(1, 2))))) < len(nodes):
-        plan.notes.warn(
-            f"The stress is exactly zero in every case at {counted(unloaded, 'node')}. If the export"
-            " wrote zero for a missing value, their long life is false."
-        )
+def _gather_faces(plan: Plan, nodes: Rows, progress: Progress, digest: Digest | None) -> list[Face]:
+    cases, done = plan.loading.cases, count(1)
+    names = list(plan.model._case(cases[0]).stress)
 
-    def source(part: Rows) -> tuple[Floats, Floats | None]:
-        return stress[rows[part]], None if strain is None else strain[rows[part]]
+    def seen(values: Floats) -> None:
+        if digest:
+            digest.add(values)
+        progress("Reading the cases", next(done), len(names) * len(cases))
 
-    results = np.full((len(nodes), RESULT_SIZE), np.nan)
-    results[rows] = assess_all(plan.setup, plan.loading.signals, source, len(rows), workers)
+    if len(names) > 1:
+        plan.notes.assume("Both faces of the shells are assessed and the worse is reported.")
+    return [
+        gather_face(plan.model, plan.setup, cases, name, nodes, plan.notes, seen) for name in names
+    ]
+
+
+def _assess_face(
+    plan: Plan, face: Face, nodes: Rows, workers: Workers, checkpoint: Checkpoint | None
+) -> Floats:
+    """A row for each node of the model; NaN where it is not among `nodes` or any case lacks a value."""
+    signals, known = plan.loading.signals, nodes[face.known]
+    assessed = assess_all(plan.setup, signals, face.source, len(known), workers, checkpoint)
+    results = np.full((len(plan.model.node_ids), RESULT_SIZE), np.nan)
+    results[known] = assessed
     return results
 
 
-def _worst_face(plan: Plan, nodes: NDArray[np.intp], workers: Workers) -> Floats:
-    faces = list(plan.model._case(plan.loading.cases[0]).stress)
-    by_face = np.stack([_assess_face(plan, face, nodes, workers) for face in faces])
-    if len(faces) > 1:
-        plan.notes.assume("Both faces of the shells are assessed and the worse is reported.")
-    # argmax takes NaN as largest, so a node that lacks one face has no life.
-    worst = by_face[np.argmax(by_face[:, :, DAMAGE], axis=0), np.arange(len(nodes))]
+def _worse(one: Floats, other: Floats) -> Floats:
+    """A node that lacks one face has no life."""
+    is_other = (other[:, DAMAGE] > one[:, DAMAGE]) | np.isnan(other[:, DAMAGE])
+    worse = np.where(is_other[:, None], other, one)
     peaks = [GIVEN_PEAK, LOCAL_PEAK, UTILISATION]
-    worst[:, peaks] = by_face[:, :, peaks].max(axis=0)
-    return worst
+    worse[:, peaks] = np.maximum(one[:, peaks], other[:, peaks])
+    return worse
 
 
-def execute(plan: Plan, workers: Workers) -> Result:
+def _worst_face(plan: Plan, nodes: Rows, workers: Workers, checkpoint: Checkpoint | None) -> Floats:
+    values = Digest()
+    faces = _gather_faces(plan, nodes, workers.progress, values if checkpoint else None)
+    with (
+        checkpoint.opened(fingerprint(plan.model, plan.loading, plan.setup, values))
+        if checkpoint
+        else nullcontext()
+    ):
+        by_face = (_assess_face(plan, face, nodes, workers, checkpoint) for face in faces)
+        return reduce(_worse, by_face)
+
+
+def _conclude(plan: Plan, results: Floats, selected: int) -> Result:
     model, setup, notes = plan.model, plan.setup, plan.notes
-    nodes = _selected_nodes(plan)
-    assessed = _worst_face(plan, nodes, workers)
-    missing = np.isnan(assessed[:, DAMAGE])
-    if missing.any():
+    has_life = ~np.isnan(results[:, DAMAGE])
+    if missing := selected - int(has_life.sum()):
         notes.warn(
-            f"The result has missing or NaN values at {counted(int(missing.sum()), 'node')}. They"
+            f"The result has missing or NaN values at {counted(missing, 'node')}. They"
             " have no life (NaN), and the worst spot could be among them."
         )
-    check_results(setup, assessed[~missing], notes, mesh=True)
-    results = np.full((len(model.node_ids), RESULT_SIZE), np.nan)
-    results[nodes] = assessed
+    check_results(setup, results if has_life.all() else results[has_life], notes, mesh=True)
     life = life_from(results[:, DAMAGE], setup.analysis.life_cap)
     hotspots = find_hotspots(model, results, life, setup)
     if not hotspots:
@@ -141,17 +160,43 @@ def execute(plan: Plan, workers: Workers) -> Result:
     return Result._gather(model, results, life, hotspots, summary, plan.inputs)
 
 
+def execute(plan: Plan, workers: Workers, checkpoint: Checkpoint | None = None) -> Result:
+    """The checkpoint stays, for the caller to remove once the result is safe."""
+    nodes = spread_out(interruptibly(lambda: _selected_nodes(plan)))
+    results = _worst_face(plan, nodes, workers, checkpoint)
+    workers.progress("Finding hot spots", 0, None)
+    return interruptibly(lambda: _conclude(plan, results, len(nodes)))
+
+
+def _checkpoint_in(folder: PathLike) -> Checkpoint:
+    if not isinstance(folder, str | os.PathLike):
+        raise JobError(f"checkpoint = {folder!r} must be the path of a folder.")
+    check_folder(Path(folder), [], [])
+    return Checkpoint(Path(folder))
+
+
 def run(
     job: Job | Mapping[str, Any] | PathLike,
     *,
     threads: int | None = None,
     progress: Progress | None = None,
+    client: "Client | None" = None,
+    checkpoint: PathLike | None = None,
 ) -> Result:
-    """Run a job given as a TOML file, the same tables as a dict, or a `Job`. Writes nothing.
+    """Run a job given as a TOML file, the same tables as a dict, or a `Job`.
 
-    `threads` limits the cores. `progress` is called with a stage's name, the work done, and the
-    total or None.
+    `threads` limits the cores of this machine. `progress` is called with a stage's name, the work
+    done, and the total or None. With a dask `client`, its workers assess the nodes.
+
+    Nothing is written, unless `checkpoint` names a folder. Finished blocks are then kept there
+    until the run succeeds, and the same call goes on from them after an interruption.
     """
-    workers = Workers(threads, progress or silently)
-    workers.progress("Reading", 0, None)
-    return execute(prepare(job), workers)
+    progress = progress or silently
+    journal = None if checkpoint is None else _checkpoint_in(checkpoint)
+    workers = Workers(threads, progress, None if client is None else Cluster(client, progress))
+    progress("Reading", 0, None)
+    with serial_blas():
+        result = execute(prepare(job, progress=progress), workers, journal)
+    if journal:
+        journal.remove()
+    return result

@@ -1,6 +1,6 @@
 """Decides what an FE result's own strain is good for."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,18 +45,31 @@ def check_size(strain: Floats, notes: Notes) -> None:
         notes.warn("The strain exceeds 0.2. Give it as a fraction, not in percent or microstrain.")
 
 
-def _swells(steps: Iterable[tuple[Floats, Floats]], bulk_compliance: float) -> bool:
-    excess = largest = 0.0
-    for stress, strain in steps:
-        elastic = bulk_compliance * stress[:, :3].mean(axis=1)
+class _Swelling:
+    """Watches steps for a change of volume that their stress does not explain."""
+
+    def __init__(self, bulk_compliance: float) -> None:
+        self._compliance, self._excess, self._largest = bulk_compliance, 0.0, 0.0
+
+    def see(self, stress: Floats, strain: Floats) -> None:
+        elastic = self._compliance * stress[:, :3].mean(axis=1)
         # The model's Poisson's ratio may differ from the material's.
         unexplained = np.abs(strain[:, :3].mean(axis=1) - elastic) - 0.5 * np.abs(elastic)
-        excess = np.fmax.reduce(unexplained, initial=excess)
-        largest = np.fmax.reduce(np.abs(strain), axis=None, initial=largest)
-    return bool(excess > _SWELLING * largest)
+        self._excess = np.fmax.reduce(unexplained, initial=self._excess)
+        self._largest = np.fmax.reduce(np.abs(strain), axis=None, initial=self._largest)
+
+    @property
+    def is_found(self) -> bool:
+        return bool(self._excess > _SWELLING * self._largest)
 
 
-def examine_strain(model: Model, loading: Loading, material: Material, notes: Notes) -> GivenStrain:
+def examine_strain(
+    model: Model,
+    loading: Loading,
+    material: Material,
+    notes: Notes,
+    progress: Callable[[str, int, int], None],
+) -> GivenStrain:
     cases = [model._case(position) for position in loading.cases]
     fields = {name.lower() for case in cases for name in case.fields}
     reports_flow = any(name in ("pe", "peeq") or "plastic" in name for name in fields)
@@ -75,18 +88,24 @@ def examine_strain(model: Model, loading: Loading, material: Material, notes: No
             )
         return GivenStrain()
 
-    def steps() -> Iterator[tuple[Floats, Floats]]:
-        for position in loading.cases:
-            strain = model.strain(position)
-            check_size(strain, notes)
-            yield model.stress(position), strain
-
     poisson = 0.3 if material.nu is None else material.nu
+    bulk = (1 - 2 * poisson) / material.E if material.E else None
+    swelling = None if bulk is None or "mestrain" in fields else _Swelling(bulk)
+
+    def steps() -> Iterator[tuple[Floats, Floats]]:
+        """One at a time and only once, as each may have to be parsed."""
+        for done, position in enumerate(loading.cases):
+            progress("Examining the strain", done, len(cases))
+            stress, strain = model.stress(position), model.strain(position)
+            check_size(strain, notes)
+            if swelling:
+                swelling.see(stress, strain)
+            yield stress, strain
+
     response = response_of(steps(), (1 + poisson) / material.E if material.E else None)
     notes.assume(_VERDICTS[response])
-    bulk = (1 - 2 * poisson) / material.E if material.E else None
     is_plastic = response is not Response.ELASTIC
-    if bulk is None or "mestrain" in fields or not _swells(steps(), bulk):
+    if swelling is None or not swelling.is_found:
         return GivenStrain(True, is_plastic)
     if "tostrain" in fields:
         notes.assume(
@@ -102,7 +121,11 @@ def examine_strain(model: Model, loading: Loading, material: Material, notes: No
 
 def check_volume(stress: Floats, strain: Floats, material: Material, notes: Notes) -> None:
     """For loops typed in from a test rig, which measures no lateral strain."""
-    if material.E and _swells([(stress, strain)], (1 - 2 * (material.nu or 0.0)) / material.E):
+    if not material.E:
+        return
+    swelling = _Swelling((1 - 2 * (material.nu or 0.0)) / material.E)
+    swelling.see(stress, strain)
+    if swelling.is_found:
         notes.warn(
             "The strain changes volume more than the stress explains, so the plastic strain is wrong."
             " For a tube, give the lateral strains as −ν σ/E − (ε − σ/E)/2."

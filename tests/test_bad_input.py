@@ -75,7 +75,7 @@ def test_a_bad_job(tables, message):
     stages = []
     with pytest.raises(fepost.FepostError, match=message):
         fepost.run(tables, progress=lambda stage, done, total: stages.append(stage))
-    assert stages == ["Reading"]
+    assert {stage.split()[0] for stage in stages} == {"Reading"}
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import typer
 
 from .._version import __version__
 from ..errors import FepostError, JobError
+from .interrupt import stopping_at_ctrl_c
 
 app = typer.Typer(
     add_completion=False,
@@ -53,11 +54,15 @@ def run(
     stress_unit: StressUnit = None,
     length_unit: LengthUnit = None,
     threads: Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Assess the nodes on this dask cluster.")
+    ] = None,
     picture: Annotated[bool, typer.Option(help="Draw life.png.")] = True,
 ) -> None:
     """Compute a life map from a job, or straight from an FE result.
 
     Without a job, the result's steps are the history, and a lone step is taken as fully reversed.
+    After an interruption, the same command goes on from where it stopped.
     """
     units = _given(stress_unit=stress_unit, length_unit=length_unit)
     is_job = file.suffix.lower() == ".toml"
@@ -77,7 +82,7 @@ def run(
         "analysis": _given(method=method),
     }
     out = out or Path(f"{Path(file.name.removesuffix('.gz')).stem}-results")
-    run_command(file if is_job else tables, out, threads, picture)
+    run_command(file if is_job else tables, out, threads, scheduler, picture)
 
 
 @app.command()
@@ -171,9 +176,11 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(prog_name="fepost")
+        with stopping_at_ctrl_c():
+            app(prog_name="fepost")
     except FepostError as error:
         from .console import printable
 
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        lines = [f"Error: {error}", *getattr(error, "__notes__", [])]
+        print(printable("\n".join(lines)), file=sys.stderr)
         sys.exit(2)

@@ -1,7 +1,9 @@
 """Runs the kernels over blocks of nodes. One point and a whole mesh take the same way."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +14,13 @@ from ..kernels.columns import (
     DAMAGE,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
+    RESULT_SIZE,
 )
 from ..kernels.jit import Floats
-from .blocks import COMPILING, Progress, Workers
-from .routes import choose_route
+from .blocks import COMPILING, LARGEST_BLOCK, Pool, Progress, Threads, Workers, run_blocks
+from .checkpoint import Checkpoint
+from .cluster import ClusterPool
+from .routes import NodeRoute, choose_route
 from .setup import Setup
 
 Rows = NDArray[np.intp]
@@ -26,19 +31,59 @@ Source = Callable[[Rows], tuple[Floats, Floats | None]]
 _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
 _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
+# The most input in one block.
+_BLOCK_BYTES = 8 << 20
 
 
-def _run(
-    setup: Setup, signals: Floats | None, source: Source, rows: Rows, workers: Workers, stage: str
-) -> Floats:
-    route = choose_route(setup, signals, len(rows), workers)
-    workers.progress(COMPILING, 0, None)
-    route.assess(*source(rows[:0]))
-    results = np.concatenate(
-        workers.map(stage, lambda part: route.assess(*source(rows[part])), len(rows))
-    )
-    results[:, CORRECTION] = CORRECTIONS.index(setup.analysis.correction or "none")
-    return results
+@dataclass(frozen=True)
+class _Sweeper:
+    """Makes passes over some rows of one source."""
+
+    signals: Floats | None
+    source: Source
+    workers: Workers
+    checkpoint: Checkpoint | None
+
+    def _route(self, setup: Setup, rows: Rows, workers: Workers) -> NodeRoute:
+        route = choose_route(setup, self.signals, len(rows), workers)
+        if workers.cluster is None:
+            workers.progress(COMPILING, 0, None)
+            route.assess(*self.source(rows[:0]))
+        return route
+
+    def _pool(self, setup: Setup, rows: Rows) -> Pool:
+        route = self.workers.interruptibly(partial(self._route, setup, rows))
+        if self.workers.cluster:
+            return ClusterPool(self.workers.cluster, route, lambda part: self.source(rows[part]))
+        return Threads(
+            self.workers.cores, lambda part: partial(route.assess, *self.source(rows[part]))
+        )
+
+    def _largest_block(self, rows: Rows) -> int:
+        node_bytes = sum(array.nbytes for array in self.source(rows[:1]) if array is not None)
+        return min(LARGEST_BLOCK, max(1, _BLOCK_BYTES // node_bytes))
+
+    def _restore(self, results: Floats) -> list[slice]:
+        """Fills in what the checkpoint has, and returns the spans that are left."""
+        is_left = np.ones(len(results), bool)
+        for first, saved in self.checkpoint.next_pass() if self.checkpoint else []:
+            results[first : first + len(saved)], is_left[first : first + len(saved)] = saved, False
+        edges = np.flatnonzero(np.diff(is_left, prepend=False, append=False))
+        return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
+
+    def sweep(self, setup: Setup, rows: Rows, stage: str) -> Floats:
+        def report(left: int) -> None:
+            self.workers.progress(stage, len(rows) - left, len(rows))
+
+        results = np.empty((len(rows), RESULT_SIZE))
+        if spans := self._restore(results):
+            with closing(self._pool(setup, rows)) as pool:
+                for block in run_blocks(pool, spans, self._largest_block(rows), report):
+                    results[block.part] = block.outcome
+                    if self.checkpoint:
+                        self.checkpoint.save(block.part.start, block.outcome)
+        results[:, CORRECTION] = CORRECTIONS.index(setup.analysis.correction or "none")
+        return results
 
 
 def _worth_redoing(results: Floats) -> Rows:
@@ -51,17 +96,23 @@ def _worth_redoing(results: Floats) -> Rows:
 
 
 def assess_all(
-    setup: Setup, signals: Floats | None, source: Source, nodes: int, workers: Workers
+    setup: Setup,
+    signals: Floats | None,
+    source: Source,
+    nodes: int,
+    workers: Workers,
+    checkpoint: Checkpoint | None = None,
 ) -> Floats:
     """A row of `kernels.columns` for each node. Without signals, the cases are the instants."""
-    results = _run(setup, signals, source, np.arange(nodes), workers, "Assessing")
+    sweeper = _Sweeper(signals, source, workers, checkpoint)
+    results = sweeper.sweep(setup, np.arange(nodes), "Assessing")
     for _ in range(_ROUNDS if setup.redoes_worst else 0):
         if len(rows := _worth_redoing(results)) == 0:
             break
         closer = replace(
             setup, analysis=setup.analysis.model_copy(update={"correction": "incremental"})
         )
-        results[rows] = _run(closer, signals, source, rows, workers, "Redoing the worst nodes")
+        results[rows] = sweeper.sweep(closer, rows, "Redoing the worst nodes")
     return results
 
 

@@ -1,32 +1,73 @@
 """The separate peaks of a nodal field."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from .topology import Integers, cell_dimensions, incidence
+from .topology import Integers, cell_dimensions, connectivity
+
+Floats = NDArray[np.float64]
+Pairs = tuple[Integers, Integers]
+# A "place" is a node's rank by height, from 0. This gives the neighbours among the first so many.
+Neighbours = Callable[[int], Pairs]
 
 _NEIGHBOURS_IN_A_CLOUD = 16
+_FIRST_LOOK, _WIDENING = 4096, 3
+_SKEW = np.array([1.0, 2**0.5, np.pi]) / (3 + np.pi**2) ** 0.5  # normal to no plane of a lattice
 
 
-def _edges(grid: pv.UnstructuredGrid, order: Integers) -> tuple[Integers, Integers]:
-    """Pairs of neighbours, as places in `order`: each node with the highest node of each cell."""
-    points = np.asarray(grid.points)[order]
-    tree = KDTree(points, balanced_tree=False)
-    if not cell_dimensions(grid).any():
-        near = tree.query(points, np.arange(min(_NEIGHBOURS_IN_A_CLOUD, len(order))) + 1)[1]
-        return np.repeat(np.arange(len(order)), near.shape[1]), near.ravel()
-    place = np.full(grid.n_points, -1)
+def _tree(points: Floats) -> KDTree:
+    return KDTree(points, balanced_tree=False, compact_nodes=False)
+
+
+def _in_a_cloud(points: Floats, order: Integers) -> Neighbours:
+    """Each point with its nearest. They are looked up only as far down as is asked."""
+    present = np.sort(order)  # near points tend to be numbered together, which suits the cache
+    tree, place = _tree(points[present]), np.empty(len(points), np.int32)
     place[order] = np.arange(len(order))
-    cells, nodes = incidence(grid)
-    members = place[nodes]
-    cells, members = cells[members >= 0], members[members >= 0]
-    highest = np.full(grid.n_cells, len(order))
-    np.minimum.at(highest, cells, members)
-    # Some writers give every cell its own copies of the nodes.
-    twins = tree.query_pairs(1e-9 * grid.length, output_type="ndarray")
-    return np.r_[members, twins[:, 0]], np.r_[highest[cells], twins[:, 1]]
+    place = place[present]
+    nearest = np.empty((len(order), min(_NEIGHBOURS_IN_A_CLOUD, len(order))), np.int32)
+    known = 0
+
+    def among(count: int) -> Pairs:
+        nonlocal known
+        new = tree.indices[((place >= known) & (place < count))[tree.indices]]
+        for part in np.array_split(new, 1 + len(new) // 50_000):
+            found = tree.query(tree.data[part], nearest.shape[1])[1]
+            nearest[place[part]] = place[found].reshape(len(part), -1)
+        known, is_among = count, nearest[:count] < count
+        return np.nonzero(is_among)[0], nearest[:count][is_among].astype(np.int64)
+
+    return among
+
+
+def _twins(points: Floats, reach: float) -> Integers:
+    """(pairs, 2) of points that coincide. Only those that do so along one direction need a tree."""
+    along = points @ _SKEW
+    by_distance = np.argsort(along)
+    is_close = np.diff(along[by_distance]) <= 2 * reach
+    suspects = by_distance[np.r_[is_close, False] | np.r_[False, is_close]]
+    return suspects[_tree(points[suspects]).query_pairs(reach, output_type="ndarray")]
+
+
+def _in_a_mesh(grid: pv.UnstructuredGrid, points: Floats, order: Integers) -> Neighbours:
+    """Each node with the highest node of each of its cells."""
+    place = np.full(grid.n_points, len(order))
+    place[order] = np.arange(len(order))
+    sizes, nodes = connectivity(grid)
+    members, sizes = place[nodes], sizes[sizes > 0]
+    highest = np.repeat(np.minimum.reduceat(members, np.cumsum(sizes) - sizes), sizes)
+
+    def among(count: int) -> Pairs:
+        is_among = members < count
+        # Some writers give every cell its own copies of the nodes.
+        twins = _twins(points[order[:count]], 1e-9 * grid.length)
+        return np.r_[members[is_among], twins[:, 0]], np.r_[highest[is_among], twins[:, 1]]
+
+    return among
 
 
 def _summits(one: Integers, other: Integers, count: int) -> Integers:
@@ -38,25 +79,19 @@ def _summits(one: Integers, other: Integers, count: int) -> Integers:
     return uphill
 
 
-def separate_peaks(grid: pv.UnstructuredGrid, height: NDArray[np.float64], dip: float) -> Integers:
-    """The nodes, highest first, from which every way to higher ground falls by `dip` or more.
-
-    This is topographic prominence. Nodes whose height is NaN are left out.
-    """
-    present = np.flatnonzero(~np.isnan(height))
-    order = present[np.argsort(-height[present], kind="stable")]
-    if len(order) == 0:
-        return order
-    one, other = _edges(grid, order)
-    summit = _summits(one, other, len(order))
+def _passes(one: Integers, other: Integers, summit: Integers) -> Integers:
+    """(saddle, summit, summit) for the highest pass between each two hills, highest first."""
     crossing = summit[one] != summit[other]
     one, other = one[crossing], other[crossing]
     passes = np.column_stack([np.maximum(one, other), summit[one], summit[other]])
     passes = passes[np.argsort(passes[:, 0], kind="stable")]
-    highest_pass = np.unique(passes[:, 1] * len(order) + passes[:, 2], return_index=True)[1]
+    highest = np.unique(passes[:, 1] * len(summit) + passes[:, 2], return_index=True)[1]
+    return passes[np.sort(highest)]
 
-    heights = height[order]
-    leader = {peak: peak for peak in np.unique(summit).tolist()}
+
+def _prominent(one: Integers, other: Integers, heights: Floats, dip: float) -> Integers:
+    summit = _summits(one, other, len(heights))
+    leader = {peak: peak for peak in np.flatnonzero(summit == np.arange(len(summit))).tolist()}
     separate = set(leader)
 
     def leader_of(peak: int) -> int:
@@ -64,10 +99,35 @@ def separate_peaks(grid: pv.UnstructuredGrid, height: NDArray[np.float64], dip: 
             leader[peak] = peak = leader[leader[peak]]
         return peak
 
-    for saddle, left, right in passes[np.sort(highest_pass)].tolist():
+    for saddle, left, right in _passes(one, other, summit).tolist():
         higher, lower = sorted((leader_of(left), leader_of(right)))
         if higher != lower:
             leader[lower] = higher
             if heights[lower] - heights[saddle] < dip:
                 separate.remove(lower)
-    return order[sorted(separate)]
+    return np.array(sorted(separate))
+
+
+def separate_peaks(
+    grid: pv.UnstructuredGrid, height: Floats, dip: float, most: int = 20
+) -> Integers:
+    """The `most` highest nodes from which every way to higher ground falls by `dip` or more.
+
+    This is topographic prominence. Nodes whose height is NaN are left out. Ground more than `dip`
+    below a peak has no say on it, so the search goes down only until it is sure of enough peaks.
+    """
+    present = np.flatnonzero(~np.isnan(height))
+    order = present[np.argsort(-height[present], kind="stable")]
+    if len(order) == 0:
+        return order
+    points, heights = np.asarray(grid.points, dtype=float), height[order]
+    is_mesh = cell_dimensions(grid).any()
+    among = _in_a_mesh(grid, points, order) if is_mesh else _in_a_cloud(points, order)
+    count = min(_FIRST_LOOK, len(order))
+    while True:
+        peaks = _prominent(*among(count), heights[:count], dip)[:most]
+        if count == len(order) or (
+            len(peaks) == most and heights[peaks[-1]] - heights[count] >= dip
+        ):
+            return order[peaks]
+        count = min(_WIDENING * count, len(order))

@@ -7,6 +7,8 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkCommonDataModel import vtkGenericCell
 from vtkmodules.vtkFiltersGeometry import vtkUnstructuredGridGeometryFilter
 
+from ..background import interruptibly
+
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
@@ -54,7 +56,7 @@ def skin(grid: pv.UnstructuredGrid) -> pv.UnstructuredGrid:
     geometry.MergingOff()
     geometry.PassThroughPointIdsOn()
     geometry.SetOriginalPointIdsName("source")
-    geometry.Update()
+    interruptibly(geometry.Update)
     return pv.wrap(geometry.GetOutput())
 
 

@@ -12,6 +12,7 @@ from typing import Any
 
 import pyvista as pv
 
+from ..background import interruptibly
 from ..errors import FileError
 from ..hotspots import HotSpot
 from .picture import Scene, draw_in_subprocess
@@ -45,7 +46,7 @@ def _write_hotspots(path: Path, hotspots: list[dict[str, Any]]) -> None:
 
 
 def _write_grid(path: Path, grid: pv.UnstructuredGrid) -> None:
-    grid.save(path)
+    interruptibly(lambda: grid.save(path))
     # VTK does not raise when the disk fills.
     with path.open("rb") as stream:
         stream.seek(max(path.stat().st_size - 32, 0))

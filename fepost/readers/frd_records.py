@@ -175,7 +175,7 @@ def text_elements(
     contents: Contents, start: int, stop: int, form: int
 ) -> list[tuple[int, Integers]]:
     """(type, node ids) for runs of elements, in the order of their types."""
-    runs = []
+    runs: list[tuple[int, Integers]] = []
     for text in _text_pieces(contents, start, stop):
         regular = _regular_elements(text) if form == LONG else None
         runs += [regular] if regular else _irregular_elements(text, form)

@@ -1,7 +1,7 @@
 """Recognises stress and strain among the named arrays of a mesh."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -232,10 +232,14 @@ def find_fields(
     return fields
 
 
-def shear_strain_scale(fields: list[Fields], options: ModelInput, notes: Notes) -> float:
-    """What turns the file's shear strain into tensor shear strain: 1 or 1/2."""
-    pairs = [(f.stress, f.strain) for f in fields if f.strain is not None]
-    factors = (shear_factor(stress, strain) for stress, strain in pairs)
+def shear_strain_scale(
+    pairs: Callable[[], Iterable[tuple[Floats, Floats]]], options: ModelInput, notes: Notes
+) -> float:
+    """What turns the file's shear strain into tensor shear strain: 1 or 1/2.
+
+    `pairs` goes through the stress and strain of the cases that have both.
+    """
+    factors = (shear_factor(stress, strain) for stress, strain in pairs())
     # The earliest loaded step is the likeliest to be elastic.
     factor = next((factor for factor in factors if factor is not None), None)
     found = None
@@ -249,7 +253,7 @@ def shear_strain_scale(fields: list[Fields], options: ModelInput, notes: Notes) 
             )
     elif found:
         notes.assume(f"By Hooke's law the file holds {found} shear strain.")
-    elif any(np.any(np.nan_to_num(strain[:, 3:])) for _, strain in pairs):
+    elif any(np.any(np.nan_to_num(strain[:, 3:])) for _, strain in pairs()):
         notes.warn(
             "Hooke's law does not tell whether the file holds tensor or engineering shear strain."
             " Tensor is assumed; set shear_strain under [model]."

@@ -1,6 +1,7 @@
 """The VTK family of files, and pyvista or meshio meshes in memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +13,10 @@ from vtkmodules.util.numpy_support import vtk_to_numpy
 
 from ..errors import FileError, JobError, listing
 from ..job import ModelInput
-from ..mesh.topology import average_to_nodes, incidence
-from ..model import SOLID, Case, Floats, Model
+from ..mesh.topology import average_to_nodes, connectivity
+from ..model import SOLID, Case, Floats, Loader, Model
 from ..notes import Notes
+from ..scratch import Scratch
 from .tensor_fields import Array, Fields, find_fields, shear_strain_scale
 from .vtk_files import as_grid, collection_steps, load_grid
 
@@ -40,7 +42,11 @@ def _node_ids(grid: pv.UnstructuredGrid, notes: Notes) -> NDArray[np.int64]:
     for name in grid.point_data:
         if "".join(filter(str.isalpha, name.lower())) in _ID_NAMES:
             ids = np.asarray(grid.point_data[name]).ravel()
-            if len(np.unique(ids)) == len(ids) == grid.n_points and np.all(ids == np.round(ids)):
+            if (
+                len(ids) == grid.n_points
+                and np.diff(np.sort(ids)).all()
+                and np.all(ids == np.round(ids))
+            ):
                 return ids.astype(np.int64)
             notes.warn(
                 f"'{name}' does not give each node a whole number of its own, so it is not used."
@@ -55,39 +61,65 @@ def _bare(grid: pv.UnstructuredGrid) -> pv.UnstructuredGrid:
     return bare.copy()
 
 
+@dataclass(frozen=True)
+class _Step:
+    """Loaders give the arrays of `Fields`."""
+
+    name: str
+    time: float | None
+    stress: Loader
+    strain: Loader | None
+    on_cells: bool
+
+
 def _model(
     grid: pv.UnstructuredGrid,
-    steps: list[tuple[str, float | None, Fields]],
+    steps: list[_Step],
     options: ModelInput,
     origin: str,
     notes: Notes,
     files: tuple[Path, ...],
 ) -> Model:
-    shear = shear_strain_scale([fields for _, _, fields in steps], options, notes)
+    shear = shear_strain_scale(
+        lambda: ((step.stress(), step.strain()) for step in steps if step.strain), options, notes
+    )
     bare, names = _bare(grid), tuple(grid.array_names)
 
-    def nodal(values: Floats, on_cells: bool, scale: float) -> Floats:
-        return (average_to_nodes(bare, values) if on_cells else values) * np.repeat([1.0, scale], 3)
+    def nodal(load: Loader, on_cells: bool, scale: float) -> Floats:
+        values = average_to_nodes(bare, load()) if on_cells else load()
+        return values if scale == 1 else values * np.repeat([1.0, scale], 3)
 
     cases = []
-    for name, time, fields in steps:
-        if fields.on_cells:
+    for step in steps:
+        if step.on_cells:
             notes.warn(
                 "The stress is given per element and was averaged to the nodes. That understates a"
                 " peak at the surface, so lives are too long: export nodal stress if you can."
             )
-        stress = partial(nodal, fields.stress, fields.on_cells, 1.0)
-        strain = (
-            None if fields.strain is None else partial(nodal, fields.strain, fields.on_cells, shear)
-        )
-        cases.append(Case(name, {SOLID: stress}, strain, time, names))
+        stress = partial(nodal, step.stress, step.on_cells, 1.0)
+        strain = step.strain and partial(nodal, step.strain, step.on_cells, shear)
+        cases.append(Case(step.name, {SOLID: stress}, strain, step.time, names))
     return Model(_node_ids(grid, notes), bare, tuple(cases), origin, notes, files)
+
+
+def _step(name: str, time: float | None, fields: Fields, keep: Callable[[Floats], Loader]) -> _Step:
+    strain = None if fields.strain is None else keep(fields.strain)
+    return _Step(name, time, keep(fields.stress), strain, fields.on_cells)
+
+
+def _in_memory(values: Floats) -> Loader:
+    return lambda: values
+
+
+def _in_scratch(scratch: Scratch, values: Floats) -> Loader:
+    return partial(scratch.floats, scratch.append(values), values.shape)
 
 
 def _single(grid: pv.UnstructuredGrid, options: ModelInput, origin: str, *files: Path) -> Model:
     notes = Notes()
-    fields = find_fields(_arrays(grid, origin), options, origin, notes)
-    return _model(grid, [(f.name, None, f) for f in fields], options, origin, notes, files)
+    found = find_fields(_arrays(grid, origin), options, origin, notes)
+    steps = [_step(fields.name, None, fields, _in_memory) for fields in found]
+    return _model(grid, steps, options, origin, notes, files)
 
 
 def read_vtk(path: Path, options: ModelInput) -> Model:
@@ -117,14 +149,15 @@ def from_memory(mesh: Any, options: ModelInput) -> Model:
 
 
 def read_pvd(path: Path, options: ModelInput) -> Model:
-    notes, steps, first = Notes(), [], None
+    """Each step is parsed once, and its tensors are put by, so that only one step is in memory."""
+    notes, steps, keep = Notes(), [], partial(_in_scratch, Scratch())
     entries = collection_steps(path)
+    first = load_grid(entries[0][1])
+    first_ids = _node_ids(first, notes)
     for number, (time, file) in enumerate(entries, 1):
-        grid = load_grid(file)
-        first = grid if first is None else first
-        ids, first_ids = _node_ids(grid, notes), _node_ids(first, notes)
-        same_cells = np.array_equal(incidence(grid)[1], incidence(first)[1])
-        if not (same_cells and np.array_equal(ids, first_ids)):
+        grid = first if number == 1 else load_grid(file)
+        same_cells = np.array_equal(connectivity(grid)[1], connectivity(first)[1])
+        if not (same_cells and np.array_equal(_node_ids(grid, notes), first_ids)):
             raise FileError(
                 f"{file} has another mesh than {entries[0][1]}. Write every step of {path.name} on"
                 " the same mesh, with the nodes in the same order."
@@ -135,8 +168,8 @@ def read_pvd(path: Path, options: ModelInput) -> Model:
                 f"{file} has several stress arrays: {listing(f.name for f in fields)}. Choose one"
                 " with field under [model]."
             )
-        steps.append((f"step {number}", time, fields[0]))
+        steps.append(_step(f"step {number}", time, fields[0], keep))
     times = [time for time, _ in entries]
     if times != sorted(times):
         notes.warn(f"The steps of {path.name} are not in order of time. They are taken as listed.")
-    return _model(first, list(steps), options, str(path), notes, (path, *(f for _, f in entries)))
+    return _model(first, steps, options, str(path), notes, (path, *(f for _, f in entries)))

@@ -10,9 +10,10 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 
+from ..background import interruptibly
 from ..errors import FileError
 from ..files import locate, read_bytes, require_file
-from ..mesh.topology import incidence
+from ..mesh.topology import connectivity
 
 _LEGACY_ARRAYS = ("Scalars", "Vectors", "Tensors", "Fields")
 
@@ -21,7 +22,7 @@ def as_grid(mesh: pv.DataSet, origin: str) -> pv.UnstructuredGrid:
     if mesh.n_points == 0 or not np.isfinite(mesh.points).all():
         raise FileError(f"{origin} has no points, or some are not numbers. Export it again.")
     grid = mesh if isinstance(mesh, pv.UnstructuredGrid) else mesh.cast_to_unstructured_grid()
-    nodes = incidence(grid)[1]
+    nodes = connectivity(grid)[1]
     if nodes.size and not 0 <= nodes.min() <= nodes.max() < grid.n_points:
         raise FileError(f"{origin} has cells with points that do not exist. Export it again.")
     return grid
@@ -53,7 +54,7 @@ def load_grid(path: Path) -> pv.UnstructuredGrid:
             reader = pv.get_reader(path).reader
             for kind in _LEGACY_ARRAYS if path.suffix.lower() == ".vtk" else ():
                 getattr(reader, f"ReadAll{kind}On")()
-            reader.Update()
+            interruptibly(reader.Update)
             mesh = pv.wrap(reader.GetOutputDataObject(0))
             fault = log.GetOutput()
         except (ValueError, OSError, MemoryError) as error:

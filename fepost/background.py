@@ -1,0 +1,64 @@
+"""Long calls into compiled code, made so that Ctrl-C still works.
+
+Python sees a signal only between the main thread's instructions. So that thread just waits, and
+the work goes to threads that can be left behind: unlike those of `ThreadPoolExecutor`, daemon
+threads are not waited for at exit.
+"""
+
+import contextvars
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+Outcome = TypeVar("Outcome")
+# On Windows no signal breaks a wait, so none lasts longer than this many seconds.
+PAUSE = 0.1
+
+
+def _fulfil(future: Future[Outcome], work: Callable[[], Outcome]) -> None:
+    if future.set_running_or_notify_cancel():
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+
+class DaemonPool:
+    def __init__(self, threads: int) -> None:
+        self._most, self._started = threads, 0
+        self._waiting: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
+
+    def _serve(self) -> None:
+        while task := self._waiting.get():
+            _fulfil(*task)
+
+    def submit(self, work: Callable[[], Outcome]) -> Future[Outcome]:
+        future: Future[Outcome] = Future()
+        self._waiting.put((future, work))
+        if self._started < self._most:
+            self._started += 1
+            context = contextvars.copy_context()
+            threading.Thread(target=context.run, args=[self._serve], daemon=True).start()
+        return future
+
+    def close(self) -> None:
+        """Does not wait. The threads end after the work that was not cancelled."""
+        for _ in range(self._started):
+            self._waiting.put(None)
+
+
+def start(work: Callable[[], Outcome]) -> Future[Outcome]:
+    pool = DaemonPool(1)
+    try:
+        return pool.submit(work)
+    finally:
+        pool.close()
+
+
+def interruptibly(work: Callable[[], Outcome]) -> Outcome:
+    future = start(work)
+    while not wait([future], PAUSE).done:
+        pass
+    return future.result()
