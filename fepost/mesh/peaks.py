@@ -7,6 +7,7 @@ import pyvista as pv
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from .cloud_peaks import cloud_peaks
 from .topology import Integers, cell_dimensions, connectivity
 
 Floats = NDArray[np.float64]
@@ -14,34 +15,8 @@ Pairs = tuple[Integers, Integers]
 # A "place" is a node's rank by height, from 0. This gives the neighbours among the first so many.
 Neighbours = Callable[[int], Pairs]
 
-_NEIGHBOURS_IN_A_CLOUD = 16
 _FIRST_LOOK, _WIDENING = 4096, 3
 _SKEW = np.array([1.0, 2**0.5, np.pi]) / (3 + np.pi**2) ** 0.5  # normal to no plane of a lattice
-
-
-def _tree(points: Floats) -> KDTree:
-    return KDTree(points, balanced_tree=False, compact_nodes=False)
-
-
-def _in_a_cloud(points: Floats, order: Integers) -> Neighbours:
-    """Each point with its nearest. They are looked up only as far down as is asked."""
-    present = np.sort(order)  # near points tend to be numbered together, which suits the cache
-    tree, place = _tree(points[present]), np.empty(len(points), np.int32)
-    place[order] = np.arange(len(order))
-    place = place[present]
-    nearest = np.empty((len(order), min(_NEIGHBOURS_IN_A_CLOUD, len(order))), np.int32)
-    known = 0
-
-    def among(count: int) -> Pairs:
-        nonlocal known
-        new = tree.indices[((place >= known) & (place < count))[tree.indices]]
-        for part in np.array_split(new, 1 + len(new) // 50_000):
-            found = tree.query(tree.data[part], nearest.shape[1])[1]
-            nearest[place[part]] = place[found].reshape(len(part), -1)
-        known, is_among = count, nearest[:count] < count
-        return np.nonzero(is_among)[0], nearest[:count][is_among].astype(np.int64)
-
-    return among
 
 
 def _twins(points: Floats, reach: float) -> Integers:
@@ -50,10 +25,10 @@ def _twins(points: Floats, reach: float) -> Integers:
     by_distance = np.argsort(along)
     is_close = np.diff(along[by_distance]) <= 2 * reach
     suspects = by_distance[np.r_[is_close, False] | np.r_[False, is_close]]
-    return suspects[_tree(points[suspects]).query_pairs(reach, output_type="ndarray")]
+    return suspects[KDTree(points[suspects], balanced_tree=False).query_pairs(reach, output_type="ndarray")]
 
 
-def _in_a_mesh(grid: pv.UnstructuredGrid, points: Floats, order: Integers) -> Neighbours:
+def _neighbours(grid: pv.UnstructuredGrid, points: Floats, order: Integers) -> Neighbours:
     """Each node with the highest node of each of its cells."""
     place = np.full(grid.n_points, len(order))
     place[order] = np.arange(len(order))
@@ -121,8 +96,9 @@ def separate_peaks(
     if len(order) == 0:
         return order
     points, heights = np.asarray(grid.points, dtype=float), height[order]
-    is_mesh = cell_dimensions(grid).any()
-    among = _in_a_mesh(grid, points, order) if is_mesh else _in_a_cloud(points, order)
+    if not cell_dimensions(grid).any():
+        return order[cloud_peaks(points, order, heights, dip, most)]
+    among = _neighbours(grid, points, order)
     count = min(_FIRST_LOOK, len(order))
     while True:
         peaks = _prominent(*among(count), heights[:count], dip)[:most]
