@@ -62,7 +62,9 @@ def main():
                 outside = min(seconds_outside(model) for _ in range(REPEATS if nodes < 1e6 else 1))
                 surface = f"{timed(surface_nodes, mesh)[0]:.2f}" if model is mesh else ""
                 print(f"| {name}, {form} | {model.n_points:,} | {outside:.2f} | {surface} |")
-    print(f"\nPeak memory, with the benchmark's own copies of the models: {peak_megabytes():.0f} MB")
+    print(
+        f"\nPeak memory, with the benchmark's own copies of the models: {peak_megabytes():.0f} MB"
+    )
 
 
 if __name__ == "__main__":

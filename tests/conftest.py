@@ -1,9 +1,12 @@
 import os
 import shutil
+import sys
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from fepost.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -34,3 +37,17 @@ def calculix():
         import_module("gmsh")
     except (ImportError, OSError) as error:
         need(False, f"gmsh ({error})")
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs `fepost` in `tmp_path`, and returns its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["fepost", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call

@@ -6,21 +6,11 @@ import tomllib
 import pytest
 from builders import block, tensor
 
-from fepost.cli import main
-
 
 @pytest.fixture
-def fepost(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def fepost(command):
     block(stress=tensor(300)).save("part.vtu")
-
-    def call(*arguments):
-        monkeypatch.setattr(sys, "argv", ["fepost", *map(str, arguments)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        return stop.value.code, *capsys.readouterr()
-
-    return call
+    return command
 
 
 def test_help_imports_neither_numba_nor_vtk():

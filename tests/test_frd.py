@@ -8,7 +8,9 @@ from builders import job, tensor
 from frd_writer import CUBE, IDS, everywhere, frd
 
 import fepost
+from fepost import scratch
 from fepost.elasticity import von_mises
+from fepost.readers import fixed_width, frd_records
 
 VALUES = np.array([-12.5, 410, -0.03, 4, -5, 6])
 TWO_STEPS = [{"STRESS": everywhere(VALUES)}, {"STRESS": everywhere(-2 * VALUES)}]
@@ -182,3 +184,65 @@ def test_results_over_frequency_or_modes_are_no_history(read, kind):
         data = re.sub(rb"(100CL.{50})0", rb"\g<1>4", frd(TWO_STEPS))
     with pytest.raises(fepost.JobError, match="no steps in time"):
         fepost.run(job(read(data), []))
+
+
+def test_numbers_are_rounded_as_python_rounds_them():
+    rng = np.random.default_rng(0)
+    values = rng.uniform(-10, 10, 20_000) * 10.0 ** rng.integers(-40, 40, 20_000)
+    texts = [f"{value:12.5E}" for value in [*values, 0.0, -0.0, 1e99, 1e-99, np.nan, -np.inf]]
+    texts += ["        1.25", " 1.2500e+001", "+3.00000E+00", "-1,50000E-30"]
+    fields = np.frombuffer("".join(texts).encode(), np.uint8).reshape(-1, 12)
+    expected = np.array([float(text.replace(",", ".")) for text in texts])
+    assert fixed_width.reals(fields).tobytes() == expected.tobytes()
+
+
+@pytest.mark.parametrize("text", ["      12 3", "          ", "       1x2", "1        2"])
+def test_an_id_that_is_no_number_is_refused(text):
+    with pytest.raises(ValueError, match="invalid literal"):
+        fixed_width.integers(np.frombuffer(text.encode(), np.uint8)[None])
+
+
+@pytest.mark.parametrize("piece", [50, 333])
+def test_real_files_read_alike_in_small_pieces_from_disk(shared, monkeypatch, piece):
+    def contents(model):
+        cells = sorted(tuple(cell.point_ids) for cell in model.grid.cell)
+        return [model.node_ids, model.points, np.concatenate(cells), model.stress(len(model.cases))]
+
+    folder = shared / "results"
+    files = [*folder.glob("generated/*patch*.frd"), folder / "frd/pv_all_12_element_types.frd"]
+    whole = [contents(fepost.read(file)) for file in files]
+    monkeypatch.setattr(frd_records, "PIECE", piece)
+    monkeypatch.setattr(scratch, "IN_MEMORY", 0)
+    np.testing.assert_equal([contents(fepost.read(file)) for file in files], whole)
+
+
+@pytest.mark.parametrize("form", [1, 2])
+def test_only_the_cases_in_use_are_parsed(read, monkeypatch, form):
+    parsed, nodal_values = [], frd_records.nodal_values
+
+    def watched(*arguments):
+        ids, values = nodal_values(*arguments)
+        parsed.append(values[0, 0])
+        return ids, values
+
+    monkeypatch.setattr(frd_records, "nodal_values", watched)
+    square = dict(zip(IDS[:4], CUBE, strict=False))
+    steps = [
+        {
+            name: everywhere(tensor(value * step), square)
+            for name, value in (("DISP", 1), ("STRESS", 100), ("TOSTRAIN", 0.001))
+        }
+        for step in range(1, 5)
+    ]
+    model = read(frd(steps, square, [(9, IDS[:4])], form))
+    assert parsed == [0]  # the coordinates
+    fepost.run(job(model, [{"case": 3, "amplitude": 1.0}]))
+    assert parsed == [0, 3, 300]
+
+
+@pytest.mark.parametrize(("lift", "is_shell"), [(0, False), (1, True)])
+def test_a_flat_model_that_leaves_its_plane_is_warned_of(read, lift, is_shell):
+    square = dict(zip(IDS[:4], CUBE, strict=False))
+    step = {"DISP": everywhere(tensor(1, 0, lift), square), "STRESS": everywhere(VALUES, square)}
+    warnings = fepost.run(job(read(frd([step], square, [(9, IDS[:4])])))).warnings
+    assert any("OUTPUT=2D" in warning for warning in warnings) == is_shell

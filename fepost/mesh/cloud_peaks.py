@@ -32,7 +32,10 @@ class _Neighbours:
     def of(self, places: Integers) -> NDArray[np.int32]:
         if len(new := places[~self._is_known[places]]):
             found = self._tree.query(self._points[self._order[new]], self._nearest.shape[1])[1]
-            self._nearest[new], self._is_known[new] = self._places[found].reshape(len(new), -1), True
+            self._nearest[new], self._is_known[new] = (
+                self._places[found].reshape(len(new), -1),
+                True,
+            )
         return self._nearest[places]
 
 
@@ -41,7 +44,9 @@ def _rule_out(centres: Integers, near: _Neighbours, heights: Floats, dip: float,
     around = near.of(centres)
     highest = np.minimum(around.min(axis=1), centres)
     may[centres[centres > highest]] = False
-    may[around[(around > highest[:, None]) & (heights[around] - heights[centres, None] < dip)]] = False
+    may[around[(around > highest[:, None]) & (heights[around] - heights[centres, None] < dip)]] = (
+        False
+    )
 
 
 def _flood(peaks: Integers, near: _Neighbours, heights: Floats, dip: float, may: Mask) -> None:
@@ -60,7 +65,9 @@ def _flood(peaks: Integers, near: _Neighbours, heights: Floats, dip: float, may:
         front = np.unique(reached[(before > after) & may[after]])
 
 
-def cloud_peaks(points: Floats, order: Integers, heights: Floats, dip: float, most: int) -> Integers:
+def cloud_peaks(
+    points: Floats, order: Integers, heights: Floats, dip: float, most: int
+) -> Integers:
     """The places of the `most` highest. `order` gives the point at each place."""
     near, may_be_peak = _Neighbours(points, order), np.ones(len(order), bool)
     first, peaks = 0, np.zeros(0, np.int64)

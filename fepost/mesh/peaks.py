@@ -25,7 +25,9 @@ def _twins(points: Floats, reach: float) -> Integers:
     by_distance = np.argsort(along)
     is_close = np.diff(along[by_distance]) <= 2 * reach
     suspects = by_distance[np.r_[is_close, False] | np.r_[False, is_close]]
-    return suspects[KDTree(points[suspects], balanced_tree=False).query_pairs(reach, output_type="ndarray")]
+    return suspects[
+        KDTree(points[suspects], balanced_tree=False).query_pairs(reach, output_type="ndarray")
+    ]
 
 
 def _neighbours(grid: pv.UnstructuredGrid, points: Floats, order: Integers) -> Neighbours:
