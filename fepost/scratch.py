@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .errors import FileError
 
-IN_MEMORY = 32 << 20  # bytes
+IN_MEMORY = 32_000_000  # bytes
 _SEEKING = threading.Lock()
 
 

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from .scratch import Scratch
 
 Floats = NDArray[np.float64]
-SLAB_BYTES = 160 << 20
+SLAB_BYTES = 160_000_000
 # Reading past this many bytes that are not wanted costs about as much as another read.
 _GAP_BYTES = 1 << 14
 

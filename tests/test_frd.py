@@ -246,3 +246,14 @@ def test_a_flat_model_that_leaves_its_plane_is_warned_of(read, lift, is_shell):
     step = {"DISP": everywhere(tensor(1, 0, lift), square), "STRESS": everywhere(VALUES, square)}
     warnings = fepost.run(job(read(frd([step], square, [(9, IDS[:4])])))).warnings
     assert any("OUTPUT=2D" in warning for warning in warnings) == is_shell
+
+
+@pytest.mark.parametrize("largest", [99, 200])
+def test_three_digit_exponents_of_any_size_and_sign(read, largest):
+    rng = np.random.default_rng(0)
+    values = rng.uniform(-9, 9, (8, 6)) * 10.0 ** rng.integers(2 - largest, largest, (8, 6))
+    model = read(
+        frd([{"STRESS": dict(zip(IDS, values, strict=True))}], number=three_digit_exponent)
+    )
+    expected = [[float(f"{value:.5E}") for value in row] for row in values]
+    np.testing.assert_array_equal(model.stress(1), expected)

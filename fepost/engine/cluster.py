@@ -74,7 +74,7 @@ def connected(address: str) -> Iterator[Any]:
         if not address.strip():
             raise ValueError("the address is empty")
         client = distributed.Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise FepostError(
             f"No dask scheduler answers at '{address}': {str(error).rstrip('.')}. Start one with `dask"
             " scheduler`, and give the address that it prints, such as tcp://127.0.0.1:8786."

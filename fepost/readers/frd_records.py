@@ -75,6 +75,21 @@ def _regular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, NDAr
         return None
 
 
+def _with_standard_exponents(text: bytes) -> bytes:
+    """Turns `4.10000E+001` into ` 4.10000E+01`, if every exponent is like that."""
+    characters = np.frombuffer(text, np.uint8)
+    marks = np.flatnonzero(characters == ord("E"))
+
+    def beside_marks(offset: int) -> Characters:
+        return characters.take(marks + offset, mode="clip")
+
+    is_digit = (beside_marks(4) >= ord("0")) & (beside_marks(4) <= ord("9"))
+    if not np.all(is_digit & (beside_marks(2) == ord("0")) & (marks > 8)):
+        return text
+    starts = (marks - 7 - np.arange(len(marks)))[beside_marks(-8) != ord("-")]
+    return np.insert(np.delete(characters, marks + 2), starts, ord(" ")).tobytes()
+
+
 def _irregular_lines(text: bytes, form: int, columns: int) -> tuple[Integers, NDArray]:
     first_number = 3 + id_width(form)
     ids, rows = [], []
@@ -112,7 +127,11 @@ def _nodal_pieces(
 ) -> Iterator[tuple[NDArray, NDArray]]:
     if form < BINARY_32:
         for text in _text_pieces(contents, start, stop):
-            yield _regular_lines(text, form, columns) or _irregular_lines(text, form, columns)
+            yield (
+                _regular_lines(text, form, columns)
+                or _regular_lines(_with_standard_exponents(text), form, columns)
+                or _irregular_lines(text, form, columns)
+            )
         return
     layout = binary_record(form, columns)
     size = layout.itemsize * (1 + 16 * PIECE // layout.itemsize)
