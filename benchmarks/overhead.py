@@ -4,7 +4,7 @@ from time import perf_counter as clock
 
 import numpy as np
 import pyvista as pv
-from common import SHAFT, mesh_of, noise, peak_megabytes, timed, unit_cases
+from common import SHAFT, mesh_of, noise, timed, unit_cases
 from large_files import bar, hexahedra
 
 import fepost
@@ -62,9 +62,6 @@ def main():
                 outside = min(seconds_outside(model) for _ in range(REPEATS if nodes < 1e6 else 1))
                 surface = f"{timed(surface_nodes, mesh)[0]:.2f}" if model is mesh else ""
                 print(f"| {name}, {form} | {model.n_points:,} | {outside:.2f} | {surface} |")
-    print(
-        f"\nPeak memory, with the benchmark's own copies of the models: {peak_megabytes():.0f} MB"
-    )
 
 
 if __name__ == "__main__":

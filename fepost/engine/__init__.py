@@ -51,6 +51,12 @@ class _Sweeper:
             route.assess(*self.source(rows[:0]))
         return route
 
+    def _one_node(self, setup: Setup, rows: Rows, workers: Workers) -> Floats:
+        """Scripts call `assess` in loops, where a pool would cost more than the work."""
+        route = choose_route(setup, self.signals, 1, workers)
+        workers.progress(COMPILING, 0, None)
+        return route.assess(*self.source(rows))
+
     def _pool(self, setup: Setup, rows: Rows) -> Pool:
         route = self.workers.interruptibly(partial(self._route, setup, rows))
         if self.workers.cluster:
@@ -76,7 +82,9 @@ class _Sweeper:
             self.workers.progress(stage, len(rows) - left, len(rows))
 
         results = np.empty((len(rows), RESULT_SIZE))
-        if spans := self._restore(results):
+        if len(rows) == 1 and not (self.checkpoint or self.workers.cluster):
+            results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows))
+        elif spans := self._restore(results):
             with closing(self._pool(setup, rows)) as pool:
                 for block in run_blocks(pool, spans, self._largest_block(rows), report):
                     results[block.part] = block.outcome
