@@ -17,6 +17,7 @@ from .engine import Progress, Rows, Setup, Workers, assess_all
 from .engine.blocks import silently
 from .engine.checkpoint import Checkpoint
 from .engine.cluster import Cluster
+from .engine.norm import is_norm
 from .engine.setup import set_up
 from .errors import FileError, JobError
 from .faces import Face, gather_face, spread_out
@@ -25,7 +26,7 @@ from .fingerprint import Digest, fingerprint
 from .given_strain import examine_strain
 from .hotspots import find_hotspots
 from .job import Job, open_job
-from .kernels.columns import DAMAGE, GIVEN_PEAK, LOCAL_PEAK, RESULT_SIZE, UTILISATION
+from .kernels.columns import BOUND, DAMAGE, GIVEN_PEAK, LOCAL_PEAK, RESULT_SIZE, UTILISATION
 from .loading import Loading, build_loading
 from .materials import resolve
 from .mesh.topology import surface_nodes
@@ -70,7 +71,7 @@ def prepare(
         loading = build_loading(job.load, model, folder, job.analysis.tolerance, notes)
         notes.warnings += model._doubts(loading.cases)
         strain = examine_strain(model, loading, material, notes, progress)
-        setup = interruptibly(lambda: set_up(material, job.analysis, notes, strain, may_skip=True))
+        setup = interruptibly(lambda: set_up(material, job.analysis, notes, strain, is_mesh=True))
     except JobError as error:
         raise JobError(f"{job_file}: {error}" if job_file else str(error)) from None
     files = [job_file, material_file, *model._files, *loading.files]
@@ -121,7 +122,7 @@ def _worse(one: Floats, other: Floats) -> Floats:
     """A node that lacks one face has no life."""
     is_other = (other[:, DAMAGE] > one[:, DAMAGE]) | np.isnan(other[:, DAMAGE])
     worse = np.where(is_other[:, None], other, one)
-    peaks = [GIVEN_PEAK, LOCAL_PEAK, UTILISATION]
+    peaks = [BOUND, GIVEN_PEAK, LOCAL_PEAK, UTILISATION]
     worse[:, peaks] = np.maximum(one[:, peaks], other[:, peaks])
     return worse
 
@@ -157,7 +158,7 @@ def _conclude(plan: Plan, results: Floats, selected: int) -> Result:
     summary = summarise(
         plan.job, setup, plan.inputs, model.node_ids, results, life, hotspots, notes
     )
-    return Result._gather(model, results, life, hotspots, summary, plan.inputs)
+    return Result._gather(model, results, life, hotspots, summary, plan.inputs, is_norm(setup))
 
 
 def execute(plan: Plan, workers: Workers, checkpoint: Checkpoint | None = None) -> Result:

@@ -47,7 +47,7 @@ def _life_dip(setup: Setup) -> float:
 
 def find_hotspots(model: Model, results: Floats, life: Floats, setup: Setup) -> list[HotSpot]:
     height = -np.log(np.where(life < setup.analysis.life_cap, life, np.nan))
-    peaks = separate_peaks(model.grid, height, np.log(_life_dip(setup)))[:MOST_HOTSPOTS]
+    peaks = separate_peaks(model.grid, height, np.log(_life_dip(setup)), MOST_HOTSPOTS)
     spots = []
     for rank, node in enumerate(peaks, 1):
         x, y, z = map(float, model.grid.points[node])

@@ -4,6 +4,8 @@ import numpy as np
 
 from .engine import Setup
 from .kernels.columns import (
+    CHECKED,
+    CLIMBED,
     COARSE_LOOP,
     CORRECTION,
     CORRECTIONS,
@@ -108,6 +110,11 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
                 f"The history has several cycles{where(counted_nodes)}. There shear is counted along the"
                 f" worst direction, and amplitude = '{criterion.amplitude}' is not applied to life."
             )
+    if (climbed := flags & CLIMBED > 0).any():
+        notes.assume(
+            f"The plane was found by the search for long histories{where(climbed)}, whose tolerance is"
+            f" measured and not proved. The general search checked it{where(flags & CHECKED > 0)}."
+        )
     for flag, reason in FAILURES.items():
         if (failed := flags & flag > 0).any():
             notes.warn(

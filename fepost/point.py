@@ -84,7 +84,7 @@ def assess(
     if strains is not None:
         check_size(strains, notes)
     setup = set_up(
-        open_material(material), options, notes, GivenStrain(given, given), may_skip=False
+        open_material(material), options, notes, GivenStrain(given, given), is_mesh=False
     )
     if strains is not None and setup.analysis.method == "lemaitre":
         check_volume(stresses, strains, setup.material, notes)

@@ -13,6 +13,7 @@ from ._version import FORMAT_VERSION
 from .files import PathLike
 from .hotspots import HotSpot
 from .kernels.columns import (
+    BOUND,
     CORRECTION,
     DAMAGE,
     LOCAL_PEAK,
@@ -28,6 +29,7 @@ from .output.picture import Scene, scene_of
 
 _FIELDS = (
     "damage",
+    "damage_bound",
     "critical_plane",
     "parameter",
     "peak_stress",
@@ -47,6 +49,8 @@ class Result:
     """Repeats of the history to crack initiation, at most `life_cap`."""
     damage: Floats
     """Per repeat. Where life is capped it is below 1 / life_cap and not resolved further."""
+    damage_bound: Floats | None
+    """A damage that no plane can exceed, for the methods where that is proved."""
     critical_plane: Floats
     """(nodes, 3) unit normals; zero where a node was shown to outlive the cap without a search."""
     parameter: Floats
@@ -74,12 +78,14 @@ class Result:
         hotspots: list[HotSpot],
         summary: dict[str, Any],
         inputs: list[Path],
+        is_proved: bool,
     ) -> Self:
         normals = results[:, NORMAL : NORMAL + 3].copy()
         return cls(
             node_ids=model.node_ids,
             life=life,
             damage=results[:, DAMAGE].copy(),
+            damage_bound=results[:, BOUND].copy() if is_proved else None,
             critical_plane=normals,
             parameter=np.where(normals.any(axis=1), results[:, PARAMETER], np.nan),
             peak_stress=results[:, LOCAL_PEAK].copy(),

@@ -17,9 +17,7 @@ corrected = from_python(correct)
 
 def local(elastic, material=STEEL, rule="neuber", first=0):
     analysis = fepost.Analysis(method="swt", correction=rule)
-    notch = set_up(
-        fepost.material(material), analysis, Notes(), GivenStrain(), may_skip=False
-    ).notch
+    notch = set_up(fepost.material(material), analysis, Notes(), GivenStrain(), is_mesh=False).notch
     stress = np.array(elastic.T, order="C")
     strain = np.zeros_like(stress)
     corrected(stress, strain, first, notch, new_memory(len(elastic)))

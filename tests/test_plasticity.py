@@ -8,6 +8,7 @@ import slow
 from builders import STEEL, channel_loads, cloud, job, random_history, sine, tensor, turned
 
 import fepost
+from fepost.engine import Workers
 from fepost.engine.plastic import PlasticRoute
 from fepost.engine.setup import set_up
 from fepost.given_strain import GivenStrain
@@ -172,7 +173,10 @@ def test_incremental_follows_the_extended_rule_too():
 def local(elastic, material=STEEL):
     analysis = fepost.Analysis(method="swt", correction="incremental", residue="half")
     route = PlasticRoute(
-        set_up(fepost.material(material), analysis, Notes(), GivenStrain(), may_skip=False), None
+        set_up(fepost.material(material), analysis, Notes(), GivenStrain(), is_mesh=False),
+        None,
+        1,
+        Workers(),
     )
     stress, strain, _ = route.local_histories(elastic[None].copy())
     return stress[0], strain[0]

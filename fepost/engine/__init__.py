@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.columns import (
+    CHECKED,
+    CLIMBED,
     CORRECTION,
     CORRECTIONS,
     DAMAGE,
+    FLAGS,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
     RESULT_SIZE,
@@ -31,6 +34,8 @@ Source = Callable[[Rows], tuple[Floats, Floats | None]]
 _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
 _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
+# The general search checks the worst node in this many, up to this number.
+_NODES_PER_CHECK, _MOST_CHECKED = 2000, 20
 # The most input in one block.
 _BLOCK_BYTES = 8 << 20
 
@@ -44,8 +49,8 @@ class _Sweeper:
     workers: Workers
     checkpoint: Checkpoint | None
 
-    def _route(self, setup: Setup, rows: Rows, workers: Workers) -> NodeRoute:
-        route = choose_route(setup, self.signals, len(rows), workers)
+    def _route(self, setup: Setup, rows: Rows, job_size: int, workers: Workers) -> NodeRoute:
+        route = choose_route(setup, self.signals, job_size, workers)
         if workers.cluster is None:
             workers.progress(COMPILING, 0, None)
             route.assess(*self.source(rows[:0]))
@@ -57,8 +62,8 @@ class _Sweeper:
         workers.progress(COMPILING, 0, None)
         return route.assess(*self.source(rows))
 
-    def _pool(self, setup: Setup, rows: Rows) -> Pool:
-        route = self.workers.interruptibly(partial(self._route, setup, rows))
+    def _pool(self, setup: Setup, rows: Rows, job_size: int) -> Pool:
+        route = self.workers.interruptibly(partial(self._route, setup, rows, job_size))
         if self.workers.cluster:
             return ClusterPool(self.workers.cluster, route, lambda part: self.source(rows[part]))
         return Threads(
@@ -77,7 +82,7 @@ class _Sweeper:
         edges = np.flatnonzero(np.diff(is_left, prepend=False, append=False))
         return [slice(start, stop) for start, stop in edges.reshape(-1, 2).tolist()]
 
-    def sweep(self, setup: Setup, rows: Rows, stage: str) -> Floats:
+    def sweep(self, setup: Setup, rows: Rows, job_size: int, stage: str) -> Floats:
         def report(left: int) -> None:
             self.workers.progress(stage, len(rows) - left, len(rows))
 
@@ -85,7 +90,7 @@ class _Sweeper:
         if len(rows) == 1 and not (self.checkpoint or self.workers.cluster):
             results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows))
         elif spans := self._restore(results):
-            with closing(self._pool(setup, rows)) as pool:
+            with closing(self._pool(setup, rows, job_size)) as pool:
                 for block in run_blocks(pool, spans, self._largest_block(rows), report):
                     results[block.part] = block.outcome
                     if self.checkpoint:
@@ -103,6 +108,25 @@ def _worth_redoing(results: Floats) -> Rows:
     return rows[np.argsort(-results[rows, DAMAGE], kind="stable")[:_MOST_REDONE]]
 
 
+def _corrected(setup: Setup, correction: str) -> Setup:
+    return replace(setup, analysis=setup.analysis.model_copy(update={"correction": correction}))
+
+
+def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
+    """The search on long histories climbs, so the general one has the last word at the worst nodes."""
+    worst = np.argsort(-results[:, DAMAGE], kind="stable")
+    worst = worst[: np.clip(len(results) // _NODES_PER_CHECK, 1, _MOST_CHECKED)]
+    worst = worst[results[worst, FLAGS].astype(int) & CLIMBED > 0]
+    for code in np.unique(results[worst, CORRECTION]):
+        rows = worst[results[worst, CORRECTION] == code]
+        second = sweeper.sweep(
+            _corrected(setup, CORRECTIONS[int(code)]), rows, 0, "Checking the worst nodes"
+        )
+        is_worse = second[:, DAMAGE] > results[rows, DAMAGE]
+        results[rows[is_worse]] = second[is_worse]
+        results[rows, FLAGS] = results[rows, FLAGS].astype(int) | CLIMBED | CHECKED
+
+
 def assess_all(
     setup: Setup,
     signals: Floats | None,
@@ -113,14 +137,14 @@ def assess_all(
 ) -> Floats:
     """A row of `kernels.columns` for each node. Without signals, the cases are the instants."""
     sweeper = _Sweeper(signals, source, workers, checkpoint)
-    results = sweeper.sweep(setup, np.arange(nodes), "Assessing")
+    results = sweeper.sweep(setup, np.arange(nodes), nodes, "Assessing")
     for _ in range(_ROUNDS if setup.redoes_worst else 0):
         if len(rows := _worth_redoing(results)) == 0:
             break
-        closer = replace(
-            setup, analysis=setup.analysis.model_copy(update={"correction": "incremental"})
+        results[rows] = sweeper.sweep(
+            _corrected(setup, "incremental"), rows, nodes, "Redoing the worst nodes"
         )
-        results[rows] = sweeper.sweep(closer, rows, "Redoing the worst nodes")
+    _check_the_worst(sweeper, setup, results)
     return results
 
 

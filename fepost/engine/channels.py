@@ -1,17 +1,28 @@
 """Simplifies the load channels once, for all nodes."""
 
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
 import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..kernels.jit import Floats
+from ..kernels.long.lanes import PAD, Singles
+from ..kernels.long.node import Loads
 
 # A channel that the others explain to this share of its own size adds nothing.
 _DEPENDENT = 1e-10
 _MOST_HULL_DIMENSIONS = 4
 
 
+def as_kernel_input(array: Floats) -> Floats:
+    """Any other layout, or a read-only array, would be compiled anew."""
+    return np.require(array, np.float64, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])
+
+
 def independent_channels(signals: Floats) -> tuple[Floats, Floats]:
-    """Uncorrelated channels of unit variance, and `mixing` (channels + 1, signals).
+    """Uncorrelated channels that each span a range of two, and `mixing` (channels + 1, signals).
 
     signals = mixing[:-1].T @ channels + mixing[-1][:, None].
     """
@@ -23,7 +34,8 @@ def independent_channels(signals: Floats) -> tuple[Floats, Floats]:
     kept = sizes > _DEPENDENT * sizes[0]
     axes, sizes = axes[:, kept], sizes[kept] / np.sqrt(signals.shape[1])
     channels = (axes / sizes).T @ scaled
-    return channels, np.vstack([(axes * sizes).T * spread, mean])
+    reach = 0.5 * np.ptp(channels, axis=1, keepdims=True)
+    return channels / reach, np.vstack([reach * (axes * sizes).T * spread, mean])
 
 
 def one_period(signals: Floats) -> tuple[Floats, int]:
@@ -59,3 +71,42 @@ def outline_samples(channels: Floats) -> np.ndarray:
     if 2 <= len(channels) <= _MOST_HULL_DIMENSIONS:
         return np.sort(ConvexHull(channels.T).vertices)
     return np.arange(channels.shape[1])
+
+
+@dataclass(frozen=True)
+class Channels:
+    """One period of the load signals, without the samples that do not matter."""
+
+    signals: Floats
+    values: Floats  # the independent channels
+    mixing: Floats
+    periods: int
+    rows: Singles  # the values as `kernels.long` takes them
+
+    @classmethod
+    def of(cls, signals: Floats, closed: bool) -> Self:
+        signals, periods = one_period(signals) if closed else (signals, 1)
+        values, mixing = independent_channels(signals)
+        kept = samples_that_matter(values, closed)
+        rows = np.pad(values[:, kept], [(0, 0), (0, PAD)], "edge").astype(np.float32, order="C")
+        return cls(as_kernel_input(signals[:, kept]), values[:, kept], mixing, periods, rows)
+
+    @property
+    def samples(self) -> int:
+        return self.signals.shape[1]
+
+    @cached_property
+    def outline(self) -> np.ndarray:
+        return outline_samples(self.values)
+
+
+def long_tensors(channels: Channels | None, tensors: Floats) -> Floats:
+    """For each node, a tensor per channel and a static one; or its instants."""
+    return as_kernel_input(tensors if channels is None else channels.mixing @ tensors)
+
+
+def long_loads(channels: Channels | None, instants: int) -> Loads:
+    if channels is None:
+        return Loads(np.zeros((0, 0), np.float32), instants, np.zeros(0, np.float32))
+    outline = channels.outline if len(channels.outline) < channels.samples else []
+    return Loads(channels.rows, channels.samples, np.array(outline, np.float32))

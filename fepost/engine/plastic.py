@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kernels import columns, node
+from ..kernels import columns
 from ..kernels import jiang_sehitoglu as plasticity
 from ..kernels.jit import Floats
 from ..kernels.lemaitre import Law, integrate_loops
@@ -23,7 +23,9 @@ from ..materials.plasticity import corners_of_constants, corners_of_curve
 from ..materials.properties import require
 from ..methods.criterion import Route
 from ..methods.lemaitre import damage_per_repeat, law_of
-from .general import GeneralRoute, as_kernel_input
+from .blocks import Workers
+from .channels import Channels, as_kernel_input
+from .counting import CountingRoute
 from .setup import Setup
 
 # Local histories exist for this many node samples at a time, so memory stays flat.
@@ -35,7 +37,9 @@ _COARSE_SHARE, _LONG_STEP = 0.05, 0.5
 
 
 class PlasticRoute:
-    def __init__(self, setup: Setup, signals: Floats | None) -> None:
+    def __init__(
+        self, setup: Setup, channels: Channels | None, nodes: int, workers: Workers
+    ) -> None:
         self.setup, material = setup, setup.material
         self.is_lemaitre = setup.criterion.route is Route.LEMAITRE
         self.law = (
@@ -43,10 +47,12 @@ class PlasticRoute:
             if self.is_lemaitre
             else Law(setup.notch.modulus, setup.notch.poisson, 1.0, 1.0, 0.0)
         )
-        shortened = GeneralRoute(setup, signals)
-        self.signals, self.periods = shortened.signals, shortened.periods
+        self.signals = channels.signals if channels else _NO_SIGNALS
+        self.periods = channels.periods if channels else 1
         per_period = setup.search._replace(least_damage=setup.search.least_damage / self.periods)
-        self.on_local_histories = GeneralRoute(replace(setup, search=per_period), None)
+        self.on_local_histories = CountingRoute(
+            replace(setup, search=per_period), None, nodes, workers
+        )
 
     def _notch(self) -> Notch:
         """Lemaitre's constants go with the material's own model; other methods with its cyclic curve."""
@@ -113,7 +119,7 @@ class PlasticRoute:
     def _from_loops(self, stress: Floats, strain: Floats, samples: int) -> Floats:
         steps = np.zeros((len(stress), samples, 3))
         integrate_loops(stress, strain, self.signals, self.law, np.zeros((2, 6, samples)), steps)
-        steps = steps if self.setup.search.counting == node.CLOSED else steps[:, 1:]
+        steps = steps if self.setup.closed else steps[:, 1:]
         results, integral = self._describe(stress, strain, self.signals), steps[:, :, 0].sum(axis=1)
         self._set_damage(results, integral, steps[:, :, 1].sum(axis=1))
         is_long = steps[:, :, 2] > _LONG_STEP * results[:, [columns.LOCAL_PEAK]]
@@ -127,7 +133,7 @@ class PlasticRoute:
         """Stress and strain, (nodes, time, 6), and each node's outcome."""
         samples, closed = (
             self.signals.shape[1] or elastic.shape[1],
-            self.setup.search.counting == node.CLOSED,
+            self.setup.closed,
         )
         stress, strain = np.zeros((2, len(elastic), samples, 6))
         outcomes, scratch = np.zeros((len(elastic), OUTCOME_SIZE)), np.zeros((6, samples))

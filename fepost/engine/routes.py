@@ -5,9 +5,11 @@ from typing import Protocol
 from ..kernels.jit import Floats
 from ..methods.criterion import Route
 from .blocks import Workers
-from .general import GeneralRoute
-from .norm_table import TableRoute
+from .channels import Channels
+from .counting import LONG, CountingRoute, is_countable
+from .norm import NormRoute, TableRoute, is_norm
 from .plastic import PlasticRoute
+from .proportional import ProportionalRoute
 from .setup import Setup
 
 
@@ -20,8 +22,19 @@ class NodeRoute(Protocol):
 
 
 def choose_route(setup: Setup, signals: Floats | None, nodes: int, workers: Workers) -> NodeRoute:
+    """`nodes` is the size of the whole job, which tells whether set-up work will pay."""
+    channels = None if signals is None else Channels.of(signals, setup.closed)
     if setup.analysis.correction == "incremental" or setup.criterion.route is Route.LEMAITRE:
-        return PlasticRoute(setup, signals)
-    if signals is not None and (table := TableRoute.if_worthwhile(setup, signals, nodes, workers)):
-        return table
-    return GeneralRoute(setup, signals)
+        return PlasticRoute(setup, channels, nodes, workers)
+    if channels is None:
+        return (
+            NormRoute(setup, None) if is_norm(setup) else CountingRoute(setup, None, nodes, workers)
+        )
+    # A point with a short history has no need of speed, and keeps double precision.
+    if is_norm(setup) and is_countable(channels) and (setup.is_mesh or channels.samples >= LONG):
+        return TableRoute.if_worthwhile(setup, channels, nodes, workers) or NormRoute(
+            setup, channels
+        )
+    return ProportionalRoute.if_possible(setup, channels) or CountingRoute(
+        setup, channels, nodes, workers
+    )

@@ -50,6 +50,16 @@ class Setup:
     strain: GivenStrain
     uses_given_strain: bool
     redoes_worst: bool  # with the incremental correction
+    is_mesh: bool
+
+    @property
+    def closed(self) -> bool:
+        return self.search.counting == node.CLOSED
+
+    @property
+    def searches_for_utilisation(self) -> bool:
+        """The plane of the largest cycle need not be the most damaged one, nor be searched at all."""
+        return self.criterion.limit is not None and self.criterion.route is Route.MOST_DAMAGED
 
 
 @lru_cache(maxsize=32)
@@ -80,9 +90,7 @@ def _notch_rule(
             1, 2, plastic_term, 1 + 1 / cyclic.n, (elastic / proof) ** 2
         )
 
-    limit = proof * (_NEGLIGIBLE_PLASTICITY * proof / (0.002 * modulus)) ** (
-        cyclic.n / (1 - cyclic.n)
-    )
+    limit = cyclic._stress_at_plastic_share(_NEGLIGIBLE_PLASTICITY, modulus)
     return NotchRule(
         tabulate(lambda elastic: stress(elastic) / elastic, proof),
         tabulate(lambda elastic: cyclic.plastic_strain(stress(elastic)) / elastic, proof),
@@ -120,19 +128,19 @@ def _rule(criterion: Criterion) -> Rule:
     )
 
 
-def _search(criterion: Criterion, analysis: Analysis, may_skip: bool) -> Search:
+def _search(criterion: Criterion, analysis: Analysis, is_mesh: bool) -> Search:
     return Search(
         counting=node.CLOSED if analysis.residue == "closed" else node.HALVES,
         plane=_PLANES.get(criterion.route, node.MOST_DAMAGED),
         turn=-1.0 if criterion.turn is None else float(criterion.turn),
         measure=_MEASURES.index(criterion.amplitude or "circle"),
         tolerance=_SEARCH_SHARE * analysis.tolerance,
-        least_damage=1.0 / analysis.life_cap if may_skip else 0.0,
+        least_damage=1.0 / analysis.life_cap if is_mesh else 0.0,
     )
 
 
 def set_up(
-    material: Material, analysis: Analysis, notes: Notes, strain: GivenStrain, *, may_skip: bool
+    material: Material, analysis: Analysis, notes: Notes, strain: GivenStrain, *, is_mesh: bool
 ) -> Setup:
     analysis, criterion = choose(material, analysis, notes, strain.is_plastic)
     is_lemaitre = criterion.route is Route.LEMAITRE
@@ -164,8 +172,17 @@ def set_up(
     elif correction != "none":
         notes.assume(f"The stress is taken as elastic and corrected by {_NAMES[correction]}.")
     uses_given_strain = strain.is_present and criterion.counts_strain and correction == "none"
-    rule, search = _rule(criterion), _search(criterion, analysis, may_skip)
+    rule, search = _rule(criterion), _search(criterion, analysis, is_mesh)
     notch = _plasticity(material, analysis, criterion.counts_strain and not uses_given_strain)
     return Setup(
-        material, analysis, criterion, rule, notch, search, strain, uses_given_strain, redoes_worst
+        material,
+        analysis,
+        criterion,
+        rule,
+        notch,
+        search,
+        strain,
+        uses_given_strain,
+        redoes_worst,
+        is_mesh,
     )

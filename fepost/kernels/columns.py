@@ -2,11 +2,14 @@
 
 # Peaks are von Mises stresses, as given and after correction. NORMAL starts three columns.
 DAMAGE, PARAMETER, GIVEN_PEAK, LOCAL_PEAK, UTILISATION, FLAGS = range(6)
-PLASTIC_AMPLITUDE, NON_PROPORTIONALITY, CORRECTION, NORMAL = range(6, 10)
+# BOUND is a damage that no plane can exceed, or zero where none is proved.
+PLASTIC_AMPLITUDE, NON_PROPORTIONALITY, CORRECTION, BOUND, NORMAL = range(6, 11)
 RESULT_SIZE = NORMAL + 3
 
 # Bits of FLAGS.
 MANY_CYCLES, SIGN_IN_DOUBT, OVERLOADED, UNCONVERGED, COARSE_LOOP = 1, 2, 4, 8, 16
+# The plane was found by the search of `long.worst_plane`; the general search has checked that.
+CLIMBED, CHECKED = 32, 64
 # A node whose plasticity has no solution is taken to break on the first reversal.
 DAMAGE_OF_FAILURE = 4.0
 CORRECTIONS = ("none", "neuber", "glinka", "incremental")

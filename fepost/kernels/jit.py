@@ -30,7 +30,7 @@ _OPTIONS = {
 def _cache_folder() -> str:
     """A folder named after all kernel sources, as numba misses a callee changed in another file."""
     digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = numba.config.CACHE_DIR or platformdirs.user_cache_dir("fepost")
     return str(Path(root) / f"kernels-{digest.hexdigest()[:16]}")
@@ -46,7 +46,7 @@ class _PlainArguments(CPUDispatcher):
         return super().get_call_template([types.unliteral(kind) for kind in args], kws)
 
 
-def _compiled(function: Function, **options: bool) -> Any:
+def _compiled(function: Function, **options: bool | str) -> Any:
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     if isinstance(dispatcher, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
         dispatcher.__class__ = _PlainArguments
@@ -61,6 +61,11 @@ def kernel(function: Function) -> Function:
 def hot_kernel(function: Function) -> Function:
     """As `kernel`, but merged into its callers, where a call would cost more than its work."""
     return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def step(function: Function) -> Function:
+    """A part of one kernel, compiled only as that. A kernel of its own would compile its callees again."""
+    return cast(Function, _compiled(function, no_cpython_wrapper=True, inline="always"))
 
 
 def entry_point(function: Function) -> Function:

@@ -7,6 +7,8 @@ from .jit import Floats, hot_kernel, kernel
 from .rainflow import Counter
 from .two_curves import DANG_VAN, Cycle
 
+Extremes = tuple[float, float, float, float]
+
 
 class Rating(NamedTuple):
     damage: float
@@ -26,25 +28,27 @@ def outranks(one: Rating, other: Rating) -> bool:
 
 
 @hot_kernel
-def cycle_at(rule: Rule, high: Floats, low: Floats, index: int) -> Cycle:
+def cycle_of(rule: Rule, high: Extremes, low: Extremes) -> Cycle:
     """The measures of a cycle, from each channel's extremes.
 
     Dang Van's channels 1 and 2 are τ ± k σH. The largest |τ − τmean| + k σH follows from them, and
     is passed on as τa + k × peak.
     """
-    amplitude, middle = (
-        0.5 * (high[0, index] - low[0, index]),
-        0.5 * (high[0, index] + low[0, index]),
-    )
+    amplitude, middle = 0.5 * (high[0] - low[0]), 0.5 * (high[0] + low[0])
     if len(rule.channels) == 1:
-        return Cycle(amplitude, middle, high[0, index], 0.0, 0.0)
-    peak, mean = high[1, index], 0.5 * (high[1, index] + low[1, index])
+        return Cycle(amplitude, middle, high[0], 0.0 * amplitude, 0.0 * amplitude)
+    peak, mean = high[1], 0.5 * (high[1] + low[1])
     if rule.formula == DANG_VAN:
         weight = rule.channels[1, ON_HYDROSTATIC]
-        peak = (max(peak - middle, middle - low[2, index]) - amplitude) / weight
-        mean = 0.5 * (mean - 0.5 * (high[2, index] + low[2, index])) / weight
-    second, third = 0.5 * (high[2, index] - low[2, index]), 0.5 * (high[3, index] - low[3, index])
-    return Cycle(amplitude, mean, peak, second, third)
+        peak = (max(peak - middle, middle - low[2]) - amplitude) / weight
+        mean = 0.5 * (mean - 0.5 * (high[2] + low[2])) / weight
+    return Cycle(amplitude, mean, peak, 0.5 * (high[2] - low[2]), 0.5 * (high[3] - low[3]))
+
+
+@hot_kernel
+def cycle_at(rule: Rule, high: Floats, low: Floats, index: int) -> Cycle:
+    highs = high[0, index], high[1, index], high[2, index], high[3, index]
+    return cycle_of(rule, highs, (low[0, index], low[1, index], low[2, index], low[3, index]))
 
 
 @hot_kernel

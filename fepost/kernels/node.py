@@ -18,7 +18,7 @@ from .columns import (
 )
 from .cycle_damage import Rule, uses_strain
 from .history import elastic_strain, long_chord, peak_mises, superpose
-from .jit import Floats, kernel
+from .jit import Floats, hot_kernel, kernel
 from .loops import is_one_loop, is_symmetric
 from .miner import Rating
 from .notch import NotchRule, correct, new_memory
@@ -96,12 +96,16 @@ def deviatoric_path(stress: Floats, points: Floats) -> None:
         set_column(points, sample, add_scaled(ZERO, 0.5**0.5, deviator(column(stress, sample))))
 
 
-@kernel
-def _set_jiang_weight(work: Workspace, constants: Floats) -> None:
+@hot_kernel
+def jiang_weight(constants: Floats, radius: float) -> float:
     """b = ⟨a1 − a2 σeq⟩, at most 1, where σeq is the von Mises radius of the path's smallest ball."""
+    return min(max(constants[2] - constants[3] * radius, 0.0), 1.0)
+
+
+@kernel
+def _mises_radius(work: Workspace) -> float:
     deviatoric_path(work.stress, work.geometry.points)
-    radius = 3**0.5 * smallest_ball(work.geometry, work.stress.shape[1])[1]
-    constants[0] = min(max(constants[2] - constants[3] * radius, 0.0), 1.0)
+    return 3**0.5 * smallest_ball(work.geometry, work.stress.shape[1])[1]
 
 
 @kernel
@@ -139,7 +143,7 @@ def load_node(
             work.stress, work.strain, notch.modulus, notch.poisson
         )
     if rule.formula == JIANG and len(rule.constants) > 2:
-        _set_jiang_weight(work, rule.constants)
+        rule.constants[0] = jiang_weight(rule.constants, _mises_radius(work))
 
     counted = work.strain if uses_strain(rule) else work.stress
     chord = long_chord(counted, counted.shape[1])[1]

@@ -99,12 +99,12 @@ def _raise_best(patches: Floats, first: int, top: int) -> None:
 
 
 @hot_kernel
-def _split(patches: Floats, index: int) -> int:
+def split(patches: Floats, index: int) -> int:
     """Replace a patch by its quarters, or by two halves of its angle if that is the wider."""
     half_width, half_angle = patches[index, HALF_WIDTH], patches[index, HALF_ANGLE]
     parts = 2 if half_angle > 2.0 * half_width else 4
     for part in range(parts - 1, -1, -1):
-        for field in range(PATCH_SIZE):
+        for field in range(patches.shape[1]):
             patches[index + part, field] = patches[index, field]
         if parts == 2:
             patches[index + part, ANGLE] += (part - 0.5) * half_angle
@@ -122,5 +122,5 @@ def split_best(patches: Floats, first: int, top: int, to_beat: float) -> tuple[i
     _raise_best(patches, first, top)
     for index in range(top - 1, -1, -1):
         if patches[index, BOUND] > to_beat and patches[index, HALF_WIDTH] > SMALLEST_HALF_WIDTH:
-            return index, index + _split(patches, index)
+            return index, index + split(patches, index)
     return 0, 0

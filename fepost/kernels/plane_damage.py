@@ -29,36 +29,40 @@ from .two_curves import DANG_VAN, Cycle, parameter_of
 
 
 @hot_kernel
-def _kind(rule: Rule, channel: int) -> int:
+def kind_of(rule: Rule, channel: int) -> int:
     return int(rule.channels[channel, OF_STRAIN])
 
 
 @hot_kernel
-def _projector(rule: Rule, channel: int, normal: Vector, direction: Vector) -> Tensor:
+def projector_of(rule: Rule, channel: int, normal: Vector, direction: Vector) -> Tensor:
     projector = add_scaled(ZERO, rule.channels[channel, ON_NORMAL], dyad(normal, normal))
     projector = add_scaled(projector, rule.channels[channel, ON_SHEAR], dyad(direction, normal))
     return add_scaled(projector, rule.channels[channel, ON_HYDROSTATIC] / 3.0, IDENTITY)
 
 
 @kernel
-def _shear_share(counter: Counter, rule: Rule, samples: int) -> float:
+def shear_share(rule: Rule, whole: Cycle) -> float:
     """How far the count of shear holds, where a criterion adds a shear and a normal term.
 
     Counting the weaker term's channel would pair its ripples with the other's large ranges. So
     a term that makes two thirds of the history's parameter is counted alone, and between, both are.
     """
-    for channel in range(len(rule.channels)):
-        signal = counter.signals[channel]
-        counter.high[channel, 0], counter.low[channel, 0] = widen(
-            signal, 0, samples - 1, signal[0], signal[0]
-        )
-    whole = cycle_at(rule, counter.high, counter.low, 0)
     normal = Cycle(0.0, whole.mean, whole.peak, whole.second, 0.0)
     k, on_mean = rule.constants[0], rule.constants[1]
     ratio = parameter_of(rule.formula, normal, k, on_mean) / max(
         parameter_of(rule.formula, whole, k, on_mean), 1e-300
     )
     return min(max(2.0 - 3.0 * ratio, 0.0), 1.0)
+
+
+@kernel
+def _as_one_cycle(counter: Counter, rule: Rule, samples: int) -> Cycle:
+    for channel in range(len(rule.channels)):
+        signal = counter.signals[channel]
+        counter.high[channel, 0], counter.low[channel, 0] = widen(
+            signal, 0, samples - 1, signal[0], signal[0]
+        )
+    return cycle_at(rule, counter.high, counter.low, 0)
 
 
 @kernel
@@ -69,9 +73,11 @@ def rate_counted(
     counter, samples, channels = work.counter, work.stress.shape[1], len(rule.channels)
     shift = slack * path.peak_stress
     for channel in range(channels):
-        projector = _projector(rule, channel, normal, direction)
-        resolve(work.histories[_kind(rule, channel)], projector, counter.signals[channel])
-    share = _shear_share(counter, rule, samples) if rule.other_counted > 0 else 1.0
+        projector = projector_of(rule, channel, normal, direction)
+        resolve(work.histories[kind_of(rule, channel)], projector, counter.signals[channel])
+    share = 1.0
+    if rule.other_counted > 0:
+        share = shear_share(rule, _as_one_cycle(counter, rule, samples))
     damage = parameter = bound = 0.0
     for counted, weight in ((0, share), (rule.other_counted, 1.0 - share)):
         if weight == 0.0:
@@ -82,7 +88,7 @@ def rate_counted(
                 span_extremes(counter, counted, channel, samples, cycles)
         rating, room = miner_sum(counter, cycles, rule, slack, shift), 0.0
         if channels > 1 and slack > 0.0:
-            history = work.histories[_kind(rule, counted)]
+            history = work.histories[kind_of(rule, counted)]
             room = room_for_jumps(
                 counter, rule, history, counted, cycles, rating.bound, slack, shift
             )
@@ -189,11 +195,11 @@ def loop_cycle(
     if rule.formula == DANG_VAN:
         return _dang_van_cycle(work, path, one, other, rule.channels[1, ON_HYDROSTATIC])
     for channel in range(len(rule.channels)):
-        history, weight = work.histories[_kind(rule, channel)], rule.channels[channel, ON_SHEAR]
+        history, weight = work.histories[kind_of(rule, channel)], rule.channels[channel, ON_SHEAR]
         if weight != 0.0 and rule.channels[channel, ON_NORMAL] == 0.0:
             high[channel, 0] = weight * _shear_amplitude(history, work, path, one, other, rounded)
             low[channel, 0] = -high[channel, 0]
         else:
-            projector = _projector(rule, channel, normal, direction)
+            projector = projector_of(rule, channel, normal, direction)
             high[channel, 0], low[channel, 0] = _extremes(history, projector, path.is_symmetric)
     return cycle_at(rule, high, low, 0)

@@ -127,6 +127,12 @@ def cross(a: Vector, b: Vector) -> Vector:
 
 
 @hot_kernel
+def traction(tensor: Tensor, normal: Vector) -> Vector:
+    xx, yy, zz, xy, yz, xz = tensor
+    return dot((xx, xy, xz), normal), dot((xy, yy, yz), normal), dot((xz, yz, zz), normal)
+
+
+@hot_kernel
 def across(normal: Vector) -> Vector:
     """Some unit vector in the plane."""
     return unit(cross(normal, (1.0, 0.0, 0.0) if abs(normal[0]) < 0.8 else (0.0, 1.0, 0.0)))

@@ -47,7 +47,7 @@ def parameter_of(formula: int, cycle: Cycle, k: float, mean_weight: float) -> fl
         return opening + 2.0 * (1.0 - k) * cycle.third * cycle.amplitude
     if formula == CARPINTERI:
         normal = max(cycle.peak - (1.0 - mean_weight) * cycle.mean, 0.0)
-        return math.sqrt(normal**2 + (k * cycle.amplitude) ** 2)
+        return math.sqrt(normal * normal + k * k * cycle.amplitude * cycle.amplitude)
     return cycle.amplitude + k * (cycle.mean if formula == PLUS_MEAN else cycle.peak) + on_mean
 
 

@@ -53,6 +53,10 @@ class RambergOsgood(MaterialTable):
     def stress(self, plastic_strain: float) -> float:
         return float(self.K * plastic_strain**self.n)
 
+    def _stress_at_plastic_share(self, share: float, modulus: float) -> float:
+        """Where the plastic strain is this share of the elastic strain."""
+        return float(self.K * (share * self.K / modulus) ** (self.n / (1 - self.n)))
+
 
 class Basquin(MaterialTable):
     """N = cycles (strength / amplitude)^slope, with no damage below cutoff × strength.

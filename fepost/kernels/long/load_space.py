@@ -1,52 +1,48 @@
-"""The fast route for normal stress on a power-law S-N curve under up to three load channels.
+"""The search of `norm` on a table, for up to three load channels.
 
-The stress on a plane is a · L(t) for a vector a of three numbers. With the residue closed and a
-slope m ≥ 1, g(a) = damage(a · L)^(1/m) is a norm. A table of g on the faces of a cube, shared by
-all nodes, bounds it from above everywhere: if a = Σ λ d over table points d with λ ≥ 0, then
-g(a) ≤ Σ λ g(d). The search runs on the table, and only planes that could win are counted.
+The stress on a plane is a · L(t) for a vector a of three numbers, and g(a) is a norm. A table of g
+on the faces of a cube, shared by all nodes, bounds it from above everywhere: if a = Σ λ d over table
+points d with λ ≥ 0, then g(a) ≤ Σ λ g(d). Only planes that could win are counted.
 """
 
 import math
 from typing import NamedTuple
 
-from . import patches as patch
-from .columns import GIVEN_PEAK, LOCAL_PEAK, NON_PROPORTIONALITY
-from .cycle_damage import Rule
-from .history import peak_mises, superpose
-from .jit import Floats, entry_point, hot_kernel, kernel
-from .miner import Rating, miner_sum
-from .node import Search, store
-from .rainflow import Counter, count_cycles
-from .shape import non_proportionality
-from .tensors import Frame, Vector, contract, dyad, principal, row
+from .. import patches as patch
+from ..columns import BOUND, GIVEN_PEAK, LOCAL_PEAK, NON_PROPORTIONALITY
+from ..history import peak_mises, superpose
+from ..jit import Floats, entry_point, hot_kernel, kernel
+from ..miner import Rating
+from ..node import store
+from ..shape import non_proportionality
+from ..tensors import Frame, Vector, contract, dyad, principal, row
+from .lanes import Singles
+from .norm import Gauge, norm_of
 
 # The share of the tolerance spent on orientation; the rest is left for the table's own excess.
 ORIENTATION_SHARE = 0.3
 
 
 class LoadSpace(NamedTuple):
-    signals: Floats  # (3, time), uncorrelated and of equal variance; unused ones are zero
+    channels: Singles  # up to three, uncorrelated and of equal range
+    samples: int
     outline: Floats  # (4, corners): the path's convex hull, and a row of ones for the static part
     norms: Floats  # (3, n + 1, n + 1): g at (1, u, v), (v, 1, u) and (u, v, 1)
-    slope: float
 
 
-@kernel
-def _count(signals: Floats, a: Vector, rule: Rule, counter: Counter) -> Rating:
-    samples, signal = signals.shape[1], counter.signals[0]
-    for t in range(samples):
-        signal[t] = a[0] * signals[0, t] + a[1] * signals[1, t] + a[2] * signals[2, t]
-    return miner_sum(counter, count_cycles(counter, 0, samples, True), rule, 0.0, 0.0)
+@hot_kernel
+def _count(space: LoadSpace, a: Vector, gauge: Gauge) -> Rating:
+    gauge.weights[0], gauge.weights[1], gauge.weights[2] = a
+    value, amplitude = norm_of(space.channels, len(space.channels), space.samples, gauge)
+    return Rating(value, amplitude, 0.0)
 
 
 @entry_point
-def count_directions(
-    signals: Floats, directions: Floats, rule: Rule, counter: Counter, damage: Floats
-) -> None:
-    """Damage of the signal a · L(t) for each row a of `directions`."""
+def count_directions(space: LoadSpace, directions: Floats, gauge: Gauge, norms: Floats) -> None:
+    """g(a) for each row a of `directions`."""
     for index in range(len(directions)):
         a = directions[index, 0], directions[index, 1], directions[index, 2]
-        damage[index] = _count(signals, a, rule, counter).damage
+        norms[index] = _count(space, a, gauge).damage
 
 
 @hot_kernel
@@ -101,16 +97,14 @@ def _search_table(
 def _search_counting(
     cases: Floats,
     space: LoadSpace,
-    rule: Rule,
     frame: Frame,
     margin: float,
     start: tuple[Rating, Vector],
-    patches: Floats,
-    counter: Counter,
+    gauge: Gauge,
 ) -> tuple[Rating, Vector]:
     """Search again where the table was too loose, counting the planes that it cannot rule out."""
     best, best_normal = start
-    to_beat = best.damage ** (1.0 / space.slope) * margin
+    to_beat, patches = best.damage * margin, gauge.patches
     first, top = 0, patch.cover(patches, False)
     while top > first:
         for index in range(first, top):
@@ -118,8 +112,8 @@ def _search_counting(
             weights = _weights(cases, normal)
             value = _norm_bound(space.norms, weights)
             if value > to_beat:
-                rating = _count(space.signals, weights, rule, counter)
-                value = rating.damage ** (1.0 / space.slope)
+                rating = _count(space, weights, gauge)
+                value = rating.damage
                 if rating.damage > best.damage:
                     best, best_normal, to_beat = rating, normal, value * margin
             patches[index, patch.BOUND] = value * (1.0 + patch.slack(patches, index))
@@ -141,29 +135,26 @@ def _dominant_frame(cases: Floats) -> Frame:
 def assess_in_load_space(
     stress: Floats,
     space: LoadSpace,
-    rule: Rule,
-    search: Search,
+    margin: float,
+    least: float,
     outline_stress: Floats,
-    patches: Floats,
-    counter: Counter,
+    gauge: Gauge,
     results: Floats,
 ) -> None:
-    """As `assess_nodes`, for `stress` (nodes, 4, 6): a tensor per signal, then the static part."""
-    margin = math.pow(1.0 + search.tolerance, 1.0 / space.slope)
+    """As `assess_norms`, for `stress` (nodes, 4, 6): a tensor per channel, then the static part."""
     table_margin = math.pow(margin, ORIENTATION_SHARE)
-    least = math.pow(search.least_damage, 1.0 / space.slope)
     for node in range(len(stress)):
         cases, result = stress[node], results[node]
         superpose(cases, space.outline, outline_stress)
         result[GIVEN_PEAK] = result[LOCAL_PEAK] = peak_mises(outline_stress)[1]
         result[NON_PROPORTIONALITY] = non_proportionality(outline_stress)
         frame = _dominant_frame(cases)
-        value, normal = _search_table(cases, space.norms, frame, table_margin, least, patches)
+        value, normal = _search_table(cases, space.norms, frame, table_margin, least, gauge.patches)
+        result[BOUND] = max(value * table_margin, least)
         if value * table_margin < least:
             continue
-        rating = _count(space.signals, _weights(cases, normal), rule, counter)
-        if rating.damage ** (1.0 / space.slope) * margin < value * table_margin:
-            rating, normal = _search_counting(
-                cases, space, rule, frame, margin, (rating, normal), patches, counter
-            )
+        rating = _count(space, _weights(cases, normal), gauge)
+        if rating.damage * margin < result[BOUND]:
+            rating, normal = _search_counting(cases, space, frame, margin, (rating, normal), gauge)
+            result[BOUND] = rating.damage * margin
         store(result, rating, normal)

@@ -1,0 +1,142 @@
+"""The routes for jobs whose damage is a norm, so that its bound is a proof; see kernels.long.norm."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from ..kernels.columns import BOUND, DAMAGE, RESULT_SIZE, UTILISATION
+from ..kernels.cycle_damage import AMPLITUDE_ONLY
+from ..kernels.jit import Floats
+from ..kernels.long.load_space import LoadSpace, assess_in_load_space, count_directions
+from ..kernels.long.node import new_builder
+from ..kernels.long.norm import LEFT_OUT, assess_norms, new_gauge
+from ..materials.life_curves import PowerLaw
+from .blocks import COMPILING, Workers
+from .channels import Channels, as_kernel_input, long_loads, long_tensors
+from .setup import Setup
+
+# A search without the table counts about this many planes at a node.
+_PLANES_PER_NODE = 100
+# The relative error of g in single precision is below this.
+_ROUNDING = 2e-6
+
+
+def is_norm(setup: Setup) -> bool:
+    curve, analysis = setup.criterion.curve, setup.analysis
+    return (
+        isinstance(curve, PowerLaw)
+        and curve.cutoff == 0
+        and curve.constants.second_slope is None
+        and curve.constants.slope >= 1
+        and setup.rule.formula == AMPLITUDE_ONLY
+        and (analysis.method, analysis.plane) == ("normal-stress", "max-damage")
+        and (analysis.correction, analysis.residue) == ("none", "closed")
+    )
+
+
+class NormRoute:
+    """Counts every plane that the search asks for."""
+
+    def __init__(self, setup: Setup, channels: Channels | None) -> None:
+        assert isinstance(setup.criterion.curve, PowerLaw)
+        self.setup, self.channels, self.curve = setup, channels, setup.criterion.curve
+        self.periods = channels.periods if channels else 1
+        self.slope, least = self.curve.constants.slope, setup.search.least_damage / self.periods
+        self.rounding = (1 + _ROUNDING) ** self.slope * (1 + LEFT_OUT)
+        self.margin = (1 + setup.search.tolerance) ** (1 / self.slope)
+        self.least = float(self.curve.level(self.rounding / least)) if least else 0.0
+
+    def _measure(self, stress: Floats, results: Floats) -> None:
+        loads = long_loads(self.channels, stress.shape[1])
+        builder, gauge = (
+            new_builder(loads.samples, len(loads.channels)),
+            new_gauge(loads.samples, self.slope),
+        )
+        tensors = long_tensors(self.channels, stress)
+        assess_norms(
+            tensors, loads, self.setup.notch, self.margin, self.least, builder, gauge, results
+        )
+
+    def assess(self, stress: Floats, strain: Floats | None) -> Floats:
+        results = np.zeros((len(stress), RESULT_SIZE))
+        self._measure(stress, results)
+        constants = self.curve.constants
+        with np.errstate(over="ignore"):
+            damage = (
+                results[:, [DAMAGE, BOUND]] / constants.strength
+            ) ** self.slope / constants.cycles
+        results[:, [DAMAGE, BOUND]] = np.minimum(damage, 1e200) * self.periods * [1, self.rounding]
+        results[:, UTILISATION] = np.nan
+        return results
+
+
+def _cells_per_side(slope: float, tolerance: float) -> int:
+    """An even number of cells at which interpolation overstates damage by a fraction of tolerance.
+
+    For a round norm the excess in g is at most h²/4 on cells of side h.
+    """
+    return min(2 * math.ceil(math.sqrt(slope / tolerance)), 256)
+
+
+def _directions(cells: int) -> Floats:
+    """The table's points, (3, cells + 1, cells + 1, 3)."""
+    steps = np.arange(-cells, cells + 1, 2) / cells
+    face = np.stack(
+        [np.ones((cells + 1, cells + 1)), *np.meshgrid(steps, steps, indexing="ij")], -1
+    )
+    return np.stack([np.roll(face, axis, axis=-1) for axis in range(3)])
+
+
+def _padded(rows: Floats) -> Floats:
+    return as_kernel_input(np.vstack([rows, np.zeros((3 - len(rows), rows.shape[1]))]))
+
+
+class TableRoute(NormRoute):
+    """Searches a table over load directions, and counts only the winner."""
+
+    space: LoadSpace
+    mixing: Floats
+
+    @classmethod
+    def if_worthwhile(
+        cls, setup: Setup, channels: Channels, nodes: int, workers: Workers
+    ) -> Self | None:
+        """The route, if the table costs less than it saves."""
+        route, rank = cls(setup, channels), len(channels.values)
+        if rank > 3:
+            return None
+        directions = _directions(_cells_per_side(route.slope, setup.search.tolerance))
+        reachable = np.all(directions[..., rank:] == 0, axis=-1)
+        if reachable.sum() > nodes * _PLANES_PER_NODE:
+            return None
+        corners = _padded(channels.values[:, channels.outline])
+        outline = np.vstack([corners, np.ones(corners.shape[1])])
+        route.space = LoadSpace(channels.rows, channels.samples, outline, np.zeros(reachable.shape))
+        route.mixing = np.vstack([_padded(channels.mixing[:-1]), channels.mixing[-1]])
+        wanted = directions[reachable]
+        workers.progress(COMPILING, 0, None)
+        route._count(wanted[:0])
+        counted = workers.map(
+            "Counting load directions", lambda part: route._count(wanted[part]), len(wanted)
+        )
+        route.space.norms[reachable] = np.concatenate(counted)
+        return route
+
+    def _count(self, directions: Floats) -> Floats:
+        norms = np.zeros(len(directions))
+        count_directions(self.space, directions, new_gauge(self.space.samples, self.slope), norms)
+        return norms
+
+    def _measure(self, stress: Floats, results: Floats) -> None:
+        space = self.space
+        scratch, gauge = np.zeros((6, space.outline.shape[1])), new_gauge(space.samples, self.slope)
+        assess_in_load_space(
+            as_kernel_input(self.mixing @ stress),
+            space,
+            self.margin,
+            self.least,
+            scratch,
+            gauge,
+            results,
+        )

@@ -1,0 +1,171 @@
+"""One node's history as a few rows of coordinates on a basis of tensors.
+
+Row 0 is hydrostatic and the others are deviatoric, and the basis is orthonormal. Three load
+channels need four rows. Rows hold only what varies, so that a large preload costs no precision.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..jit import Floats, hot_kernel, kernel
+from ..tensors import IDENTITY, ZERO, Tensor, add_scaled, contract, deviator, row, set_row
+from .lanes import PAD, WIDE, Singles, bits, first_bit, highest, load_wide, lowest, put, wide
+
+# The sets of rows.
+GIVEN, STRESS, STRAIN, PLASTIC = range(4)
+# Two selections of samples, each with a set for stress and one for strain.
+SKETCH, DETAIL, SETS = 4, 6, 8
+# A direction with less than this share of a node's stress is rounding error.
+NEGLIGIBLE = 1e-7
+
+
+class History(NamedTuple):
+    """In each set, coordinate j at time t is means[j] + scales[j] × rows[j, t]."""
+
+    rows: Singles  # (sets, 6, time), with room to wrap round twice
+    scales: Floats  # (sets, 6)
+    means: Floats  # (sets, 8)
+    basis: Floats  # (6, 6): a tensor for each row
+
+
+class Extent(NamedTuple):
+    """The part of a `History` that is in use."""
+
+    dimensions: int
+    samples: int
+    stress: int  # the set of rows that holds the local stress
+    strain: int  # and the strain. While that is elastic, it is the stress's with other scales.
+    first: int  # the given sample at which the rows begin
+
+
+def new_rows(sets: int, samples: int) -> Singles:
+    return np.zeros((sets, 6, (3 * samples // PAD + 3) * PAD + 16), np.float32)
+
+
+def new_history(samples: int) -> History:
+    return History(new_rows(SETS, samples), np.zeros((4, 6)), np.zeros((4, 8)), np.zeros((6, 6)))
+
+
+@kernel
+def largest_norm(tensors: Floats) -> float:
+    largest = 0.0
+    for index in range(len(tensors)):
+        largest = max(largest, contract(row(tensors, index, 0), row(tensors, index, 0)))
+    return math.sqrt(largest)
+
+
+@kernel
+def extend_basis(basis: Floats, dimensions: int, tensors: Floats) -> int:
+    """Add what the basis lacks of the tensors, by Gram and Schmidt; return its new size."""
+    set_row(basis, 0, 0, add_scaled(ZERO, 3**-0.5, IDENTITY))
+    least = NEGLIGIBLE * largest_norm(tensors)
+    for index in range(len(tensors)):
+        if dimensions == 6:
+            break
+        rest = deviator(row(tensors, index, 0))
+        for known in range(1, dimensions):
+            rest = add_scaled(rest, -contract(rest, row(basis, known, 0)), row(basis, known, 0))
+        size = math.sqrt(contract(rest, rest))
+        if size > least:
+            set_row(basis, dimensions, 0, add_scaled(ZERO, 1.0 / size, rest))
+            dimensions += 1
+    return dimensions
+
+
+@hot_kernel
+def combine(
+    rows: Singles, weights: Singles, first: int, end: int, samples: int, signal: Singles
+) -> tuple[float, float]:
+    """signal = Σ weights[j] rows[j] over rows first..end − 1; return its extremes."""
+    high, low, length = wide(-math.inf), wide(math.inf), rows.shape[1]
+    for sample in range(0, samples, WIDE):
+        value = wide(0.0)
+        for index in range(first, end):
+            value += weights[np.uint64(index)] * load_wide(rows, index * length + sample)
+        put(signal, sample, value)
+        high, low = max(high, value), min(low, value)
+    return highest(high), lowest(low)
+
+
+@hot_kernel
+def pad(rows: Singles, dimensions: int, samples: int) -> None:
+    """Hold the last sample to the end of its block, so that loops over blocks need no remainder."""
+    for index in range(dimensions):
+        put(rows[index], samples, wide(rows[index, samples - 1]))
+
+
+@kernel
+def fill_rows(
+    history: History,
+    kind: int,
+    extent: Extent,
+    tensors: Floats,
+    channels: Singles,
+    weights: Singles,
+) -> None:
+    """From a tensor for each channel and a static one; or, with no channels, one for each instant."""
+    rows, varying = history.rows[kind], tensors[: len(channels)] if len(channels) else tensors
+    scale = max(largest_norm(varying), 1e-100)
+    for index in range(extent.dimensions):
+        axis = row(history.basis, index, 0)
+        mean = contract(axis, row(tensors, len(tensors) - 1, 0))
+        history.scales[kind, index], history.means[kind, index] = scale, mean
+        if len(channels) == 0:
+            for sample in range(extent.samples):
+                rows[index, sample] = (contract(axis, row(tensors, sample, 0)) - mean) / scale
+            continue
+        for channel in range(len(channels)):
+            weights[channel] = contract(axis, row(tensors, channel, 0)) / scale
+        combine(channels, weights, 0, len(channels), extent.samples, rows[index])
+    pad(rows, extent.dimensions, extent.samples)
+
+
+@kernel
+def farthest(
+    rows: Singles, first: int, extent: Extent, origin: Singles, axis: Singles
+) -> tuple[int, float]:
+    """The sample that is farthest from a line, and how far, in rows from `first` on.
+
+    `axis` is a unit vector, or zero for the distance from the point `origin`.
+    """
+    when, largest, length = 0, np.float32(0.0), rows.shape[1]
+    for sample in range(0, extent.samples, WIDE):
+        squared = along = wide(0.0)
+        for index in range(first, extent.dimensions):
+            offset = load_wide(rows, index * length + sample) - origin[np.uint64(index)]
+            squared += offset * offset
+            along += offset * axis[np.uint64(index)]
+        squared -= along * along
+        if bits(squared > largest):
+            largest = highest(squared)
+            when = sample + first_bit(bits(squared >= largest))
+    return when, math.sqrt(largest)
+
+
+@hot_kernel
+def set_of(extent: Extent, of_strain: int) -> int:
+    return extent.strain if of_strain else extent.stress
+
+
+@hot_kernel
+def tensor_of(history: History, extent: Extent, of_strain: int, point: Singles) -> Tensor:
+    """A difference of rows as a tensor."""
+    tensor, scales = ZERO, history.scales[STRAIN if of_strain else STRESS]
+    for index in range(extent.dimensions):
+        tensor = add_scaled(tensor, scales[index] * point[index], row(history.basis, index, 0))
+    return tensor
+
+
+@hot_kernel
+def set_weights(
+    history: History, extent: Extent, of_strain: int, projector: Tensor, weights: Singles
+) -> float:
+    """The weight of each row in a resolved signal; returns the signal's static part."""
+    kind, static = STRAIN if of_strain else STRESS, 0.0
+    for index in range(extent.dimensions):
+        weight = contract(projector, row(history.basis, index, 0))
+        weights[index] = weight * history.scales[kind, index]
+        static += weight * history.means[kind, index]
+    return static

@@ -1,0 +1,323 @@
+"""Eight numbers as one value, for loops that LLVM cannot vectorise by itself.
+
+Arithmetic, comparisons, `abs`, `min` and `max` act lane by lane, and spread a plain number over
+all lanes. Only portable LLVM instructions are used. `load` and `put` check no bounds, so arrays
+need `PAD` spare entries.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+# Plain streaming loops take four registers at a time, which hides their latency.
+WIDTH, WIDE, PAD = 8, 32, 64
+Lanes = Any
+Singles = NDArray[np.float32]
+_FAST = ("nnan", "nsz", "contract")
+_INT, _BYTE = ir.IntType(32), ir.IntType(8)
+
+
+class _LanesType(types.Type):
+    def __init__(self, element: Any, width: int = WIDTH) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"Lanes({element} x {width})")
+
+
+@register_model(_LanesType)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _LanesType) -> None:
+        element = manager.lookup(kind.element).get_value_type()
+        super().__init__(manager, kind, ir.VectorType(element, kind.width))
+
+
+_SINGLE, _DOUBLE = _LanesType(types.float32), _LanesType(types.float64)
+
+
+def _vector(element: Any, values: Any = None, width: int = WIDTH) -> ir.Constant:
+    return ir.Constant(ir.VectorType(element, width), values)
+
+
+def _spread(context: Any, builder: Any, value: Any, given: Any, wanted: _LanesType) -> Any:
+    if isinstance(given, _LanesType):
+        return value
+    number = context.cast(builder, value, given, wanted.element)
+    first = builder.insert_element(_vector(number.type), number, _INT(0))
+    return builder.shuffle_vector(first, first, _vector(_INT, width=wanted.width))
+
+
+def _common(*kinds: Any) -> _LanesType | None:
+    lanes = {kind for kind in kinds if not isinstance(kind, types.Number)}
+    only = lanes.pop() if len(lanes) == 1 else None
+    return only if isinstance(only, _LanesType) else None
+
+
+def _define(function: Any, emit: Callable[..., Any], gives_mask: bool = False) -> None:
+    def typer(one: Any, other: Any) -> Any:
+        kind = _common(one, other)
+        return _LanesType(types.boolean, kind.width) if kind and gives_mask else kind
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = _common(*signature.args)
+        assert kind is not None
+        pairs = zip(values, signature.args, strict=True)
+        return emit(builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
+
+    type_callable(function)(lambda context: typer)
+    for kinds in ((_LanesType,) * 2, (_LanesType, types.Number), (types.Number, _LanesType)):
+        lower_builtin(function, *kinds)(lower)
+
+
+def _pick(builder: Any, comparison: str, one: Any, other: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, one, other), one, other)
+
+
+for _name, _functions in {
+    "fadd": (operator.add, operator.iadd),
+    "fsub": (operator.sub, operator.isub),
+    "fmul": (operator.mul, operator.imul),
+    "fdiv": (operator.truediv,),
+}.items():
+    for _function in _functions:
+        _define(_function, lambda b, x, y, name=_name: getattr(b, name)(x, y, flags=_FAST))
+for _function, _name in (
+    (operator.lt, "<"),
+    (operator.le, "<="),
+    (operator.gt, ">"),
+    (operator.ge, ">="),
+):
+    _define(_function, lambda b, x, y, name=_name: b.fcmp_ordered(name, x, y), gives_mask=True)
+_define(operator.and_, lambda builder, one, other: builder.and_(one, other))
+_define(operator.or_, lambda builder, one, other: builder.or_(one, other))
+_define(operator.xor, lambda builder, one, other: builder.xor(one, other))
+_define(max, lambda builder, one, other: _pick(builder, ">", one, other))
+_define(min, lambda builder, one, other: _pick(builder, "<", one, other))
+
+
+def _define_unary(function: Any, name: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(values[0].type, [values[0].type])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+    type_callable(function)(lambda context: lambda lanes: lanes if lanes == _SINGLE else None)
+    lower_builtin(function, _LanesType)(lower)
+
+
+for _function, _name in ((abs, "fabs"), (math.sqrt, "sqrt"), (math.floor, "floor")):
+    _define_unary(_function, f"llvm.{_name}.v8f32")
+
+
+def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    vector = context.get_value_type(_LanesType(kind.dtype, width))
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+def _loader(width: int) -> Any:
+    def typed(typing: Any, array: Any, index: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.load(_address(context, builder, array, *values, width), align=4)
+
+        return _LanesType(array.dtype, width)(array, types.intp), emit
+
+    return intrinsic(typed)
+
+
+# array.flat[index : index + width]
+load, load_wide = _loader(WIDTH), _loader(WIDE)
+
+
+@intrinsic
+def load_column(typing: Any, rows: Any, index: Any) -> Any:
+    """rows[:6, index], then zeros."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(rows)(context, builder, values[0])
+        length, column = builder.extract_value(array.shape, 1), _vector(ir.FloatType())
+        for lane in range(6):
+            place = builder.add(values[1], builder.mul(length, length.type(lane)))
+            entry = builder.load(builder.gep(array.data, [place]))
+            column = builder.insert_element(column, entry, _INT(lane))
+        return column
+
+    return _SINGLE(rows, types.intp), emit
+
+
+@intrinsic
+def put(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """array.flat[index : index + width] = lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _address(context, builder, array, *values[:2], lanes.width)
+        builder.store(values[2], address, align=4)
+
+    return (types.none(array, types.intp, lanes), emit) if lanes.element == array.dtype else None
+
+
+def _conversion(wanted: _LanesType, instruction: str) -> Any:
+    def typed(typing: Any, value: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            if isinstance(value, _LanesType):
+                return getattr(builder, instruction)(values[0], context.get_value_type(wanted))
+            return _spread(context, builder, values[0], value, wanted)
+
+        return wanted(value), emit
+
+    return intrinsic(typed)
+
+
+# From a number, or from lanes of the other precision.
+singles, doubles = _conversion(_SINGLE, "fptrunc"), _conversion(_DOUBLE, "fpext")
+wide = _conversion(_LanesType(types.float32, WIDE), "fptrunc")
+
+
+def _numbering(width: int) -> Any:
+    numbers = _vector(ir.FloatType(), [float(n) for n in range(width)], width)
+    return intrinsic(lambda typing: (_LanesType(types.float32, width)(), lambda *_: numbers))
+
+
+# 0, 1, 2, ...
+lane_numbers, wide_numbers = _numbering(WIDTH), _numbering(WIDE)
+
+
+@intrinsic
+def where(typing: Any, mask: Any, one: Any, other: Any) -> Any:
+    kind = _common(one, other) or _SINGLE
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = _spread(context, builder, values[1], one, kind)
+        return builder.select(values[0], first, _spread(context, builder, values[2], other, kind))
+
+    return kind(mask, one, other), emit
+
+
+@intrinsic
+def bits(typing: Any, mask: Any) -> Any:
+    """A whole number whose bit n is lane n of a comparison."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), cgutils.intp_t)
+
+    return types.intp(mask), emit
+
+
+@intrinsic
+def count_bits(typing: Any, chosen: Any) -> Any:
+    return types.intp(types.intp), lambda context, builder, _, values: builder.ctpop(values[0])
+
+
+@intrinsic
+def first_bit(typing: Any, chosen: Any) -> Any:
+    """The place of the lowest bit that is set."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], cgutils.false_bit)
+
+    return types.intp(types.intp), emit
+
+
+def _packing_orders(module: Any) -> Any:
+    name = "fepost_packing_orders"
+    if name not in module.globals:
+        orders = [sorted(range(WIDTH), key=lambda n: not mask >> n & 1) for mask in range(256)]
+        table = ir.Constant.literal_array([_vector(_BYTE, order) for order in orders])
+        cgutils.global_constant(module, name, table, linkage="linkonce_odr")
+    return module.globals[name]
+
+
+@intrinsic
+def packed(typing: Any, lanes: Any, chosen: Any) -> Any:
+    """The lanes whose bits are set, moved to the front in order."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        order = builder.load(builder.gep(_packing_orders(builder.module), [_INT(0), values[1]]))
+        order, moved = builder.zext(order, _vector(_INT).type), values[0]
+        for lane in map(_INT, range(WIDTH)):
+            value = builder.extract_element(values[0], builder.extract_element(order, lane))
+            moved = builder.insert_element(moved, value, lane)
+        return moved
+
+    return lanes(lanes, types.intp), emit
+
+
+def _reduction(join: Callable[..., Any]) -> Any:
+    def typed(typing: Any, lanes: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            left = values[0]
+            while half := left.type.count // 2:
+                halves = (
+                    ir.Constant(ir.VectorType(_INT, half), [*range(first, first + half)])
+                    for first in (0, half)
+                )
+                left = join(builder, *(builder.shuffle_vector(left, left, h) for h in halves))
+            return builder.extract_element(left, _INT(0))
+
+        return lanes.element(lanes), emit
+
+    return intrinsic(typed)
+
+
+total = _reduction(lambda builder, one, other: builder.fadd(one, other))
+highest = _reduction(lambda builder, one, other: _pick(builder, ">", one, other))
+lowest = _reduction(lambda builder, one, other: _pick(builder, "<", one, other))
+
+
+@intrinsic
+def float_bits(typing: Any, lanes: Any) -> Any:
+    """Each lane's bits, read as a whole number."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sitofp(builder.bitcast(values[0], _vector(_INT).type), values[0].type)
+
+    return _SINGLE(_SINGLE), emit
+
+
+@intrinsic
+def from_float_bits(typing: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(builder.fptosi(values[0], _vector(_INT).type), values[0].type)
+
+    return _SINGLE(_SINGLE), emit
+
+
+@intrinsic
+def gather(typing: Any, table: Any, rows: Any) -> Any:
+    """The eight columns of table[rows], for a table that is eight wide."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(table)(context, builder, values[0])
+        data = builder.bitcast(array.data, values[1].type.as_pointer())
+        length = builder.extract_value(array.shape, 0)
+        places = builder.fptosi(values[1], _vector(_INT).type)
+        # Whatever the lanes hold, no read may leave the table.
+        last = _spread(
+            context,
+            builder,
+            builder.sub(length, length.type(1)),
+            types.intp,
+            _LanesType(types.int32),
+        )
+        places = builder.select(builder.icmp_unsigned("<", places, last), places, last)
+        vectors = [
+            builder.load(builder.gep(data, [builder.extract_element(places, _INT(n))]), align=4)
+            for n in range(WIDTH)
+        ]
+        # A transposition in three rounds, each of which swaps the corners of smaller blocks.
+        for step in (4, 2, 1):
+            keep = [n + WIDTH - step if n & step else n for n in range(WIDTH)]
+            for one in (n for n in range(WIDTH) if not n & step):
+                pair = vectors[one], vectors[one + step]
+                vectors[one] = builder.shuffle_vector(*pair, _vector(_INT, keep))
+                vectors[one + step] = builder.shuffle_vector(
+                    *pair, _vector(_INT, [n + step for n in keep])
+                )
+        return context.make_tuple(builder, signature.return_type, vectors)
+
+    return types.UniTuple(_SINGLE, WIDTH)(table, _SINGLE), emit

@@ -1,0 +1,211 @@
+"""The notch correction of `kernels.notch`, on rows of coordinates.
+
+Surfaces below a radius r0 are all but elastic. While the point stays within the surface of that
+radius no larger one moves, so the correction stands still and the samples are passed over.
+"""
+
+import math
+
+import numpy as np
+
+from ..jit import Floats, hot_kernel, kernel
+from ..notch import ON_SURFACE, NotchRule
+from ..tables import look_up
+from .coordinates import GIVEN, PLASTIC, STRAIN, STRESS, Extent, History, pad
+from .counting import repeat_start
+from .lanes import (
+    WIDE,
+    WIDTH,
+    Lanes,
+    Singles,
+    bits,
+    doubles,
+    first_bit,
+    lane_numbers,
+    load,
+    load_column,
+    load_wide,
+    put,
+    singles,
+    total,
+    where,
+    wide,
+)
+
+# Columns of a corner. Coordinates are scaled so that a deviator's length is its von Mises stress.
+CENTRE, RELIEF_SUM, FLOW_SUM, RADIUS, RELIEF, FLOW, CORNER_SIZE = 0, 8, 16, 24, 25, 26, 32
+_TO_MISES = 1.5**0.5
+
+
+def new_corners(samples: int) -> Floats:
+    return np.zeros((samples + 3, CORNER_SIZE))
+
+
+@hot_kernel
+def _vector(corners: Floats, corner: int, field: int) -> Lanes:
+    return load(corners, corner * CORNER_SIZE + field)
+
+
+@hot_kernel
+def _next_outside(
+    rows: Singles, dimensions: int, sample: int, end: int, centre: Singles, radius: float
+) -> int:
+    length = rows.shape[1]
+    while sample < end:
+        squared = singles(0.0)
+        for index in range(1, dimensions):
+            offset = load(rows, index * length + sample) - centre[np.uint64(index)]
+            squared += offset * offset
+        outside = bits(squared > radius * radius)
+        if outside:
+            return sample + first_bit(outside)
+        sample += WIDTH
+    return end
+
+
+@hot_kernel
+def _push(
+    corners: Floats, tip: int, elastic: Lanes, deviatoric: Lanes, rule: NotchRule
+) -> tuple[int, float, Lanes, Lanes, Lanes]:
+    """Move the surfaces to a point, as `kernels.notch.correct` does.
+
+    Returns the new tip, the active surface's radius and the point's offset from its centre, the
+    stress that yielding takes away, and the plastic flow.
+    """
+    outer = tip - 1
+    offset, room = elastic, 0.0
+    while outer >= 0:
+        offset = elastic - _vector(corners, outer, CENTRE)
+        squared = corners[np.uint64(outer), RADIUS] ** 2
+        room = squared - total(offset * deviatoric * offset)
+        if room > (1.0 - ON_SURFACE) * squared:
+            break
+        outer -= 1
+    active = np.uint64(outer + 1)
+    centre = relief_sum = flow_sum = shift = doubles(0.0)
+    length = 0.0
+    if outer < 0:
+        radius = math.sqrt(total(elastic * deviatoric * elastic))
+    else:
+        centre, radius = _vector(corners, outer, CENTRE), corners[np.uint64(outer), RADIUS]
+        shift, length = (
+            _vector(corners, outer + 1, CENTRE) - centre,
+            radius - corners[active, RADIUS],
+        )
+        whole = 2.0 * (radius * length - total(offset * deviatoric * shift))
+        kept = room / whole if whole > room else 1.0
+        centre, radius = centre + kept * shift, radius - kept * length
+    radius = max(radius, 1e-300)
+    relief, flow = 1.0 - look_up(rule.stress_ratio, radius), look_up(rule.plastic_ratio, radius)
+    if outer >= 0:
+        shift *= 1.0 / length if length > 0.0 else 0.0
+        relief_sum = (
+            _vector(corners, outer, RELIEF_SUM)
+            + (corners[np.uint64(outer), RELIEF] - relief * radius) * shift
+        )
+        flow_sum = (
+            _vector(corners, outer, FLOW_SUM)
+            + (corners[np.uint64(outer), FLOW] - flow * radius) * shift
+        )
+    place = (outer + 1) * CORNER_SIZE
+    put(corners, place + CENTRE, centre)
+    put(corners, place + RELIEF_SUM, relief_sum)
+    put(corners, place + FLOW_SUM, flow_sum)
+    put(corners, place + CORNER_SIZE + CENTRE, elastic)
+    corners[active, RADIUS], corners[active + np.uint64(1), RADIUS] = radius, 0.0
+    corners[active, RELIEF], corners[active, FLOW] = relief * radius, flow * radius
+    branch = elastic - centre
+    return outer + 2, radius, branch, relief_sum + relief * branch, flow_sum + flow * branch
+
+
+@kernel
+def _follow(
+    history: History,
+    extent: Extent,
+    first: int,
+    rule: NotchRule,
+    least: float,
+    corners: Floats,
+    events: Singles,
+    centre: Singles,
+) -> int:
+    """List the time, relief and flow of each sample that moves a surface; return how many."""
+    rows, dimensions, scale = history.rows[GIVEN], extent.dimensions, history.scales[GIVEN, 0]
+    used = doubles(where(lane_numbers() < dimensions, 1.0, 0.0))
+    deviatoric = used * doubles(where(lane_numbers() > 0, 1.0, 0.0))
+    mean, factor = used * load(history.means[GIVEN], 0) * _TO_MISES, scale * _TO_MISES
+    sample, end, tip, count = first, first + extent.samples, 0, 0
+    first_relief = first_flow = inner_centre = doubles(0.0)
+    while sample < end:
+        elastic = mean + used * factor * doubles(load_column(rows, sample))
+        gap = elastic - inner_centre
+        if count > 0 and total(gap * deviatoric * gap) <= least * least:
+            put(centre, 0, singles((inner_centre - mean) * (1.0 / factor)))
+            sample = _next_outside(rows, dimensions, sample + 1, end, centre, least / factor)
+            continue
+        tip, radius, branch, relief, flow = _push(corners, tip, elastic, deviatoric, rule)
+        inner_centre = elastic - min(least / radius, 1.0) * branch
+        if count == 0:
+            first_relief, first_flow = relief, flow
+        put(events, 16 * count, singles((relief - first_relief) * (1.0 / factor)))
+        put(events, 16 * count + 8, singles((flow - first_flow) * (rule.modulus / factor)))
+        events[np.uint64(count), 7] = sample - first
+        count, sample = count + 1, sample + 1
+    events[count, 7] = extent.samples
+    put(history.means[STRESS], 0, (mean - first_relief) * (1.0 / _TO_MISES))
+    put(history.means[PLASTIC], 0, first_flow * deviatoric * (1.5 / _TO_MISES))
+    return count
+
+
+@hot_kernel
+def _hold(events: Singles, count: int, dimensions: int, relief: Singles, flow: Singles) -> None:
+    """Spread each event's values over the samples up to the next."""
+    length = relief.shape[1]
+    for event in range(count):
+        values = events[event]
+        for sample in range(int(values[7]), int(events[event + 1, 7]), WIDTH):
+            for index in range(dimensions):
+                put(relief, index * length + sample, singles(values[index]))
+                put(flow, index * length + sample, singles(values[np.uint64(8 + index)]))
+
+
+@kernel
+def correct(
+    history: History,
+    extent: Extent,
+    first: int,
+    rule: NotchRule,
+    least: float,
+    corners: Floats,
+    events: Singles,
+    centre: Singles,
+) -> None:
+    """Fill the local stress, strain and plastic strain, which begin at the given sample `first`.
+
+    `least` is r0. The strain's scales must be those of Hooke's law.
+    """
+    rows, dimensions, samples = history.rows, extent.dimensions, extent.samples
+    for index in range(dimensions):
+        repeat_start(rows[GIVEN, index], samples, first)
+    count = _follow(history, extent, first, rule, least, corners, events, centre)
+    _hold(events, count, dimensions, rows[STRESS], rows[PLASTIC])
+    for index in range(dimensions):
+        scale = history.scales[GIVEN, index]
+        history.scales[PLASTIC, index] = 1.5 * scale / rule.modulus
+        history.means[STRAIN, index] = (
+            history.means[PLASTIC, index]
+            + history.means[STRESS, index] * history.scales[STRAIN, index] / scale
+        )
+        flows = wide(1.5 / (1.0 + rule.poisson) if index > 0 else 0.0)
+        given, stress, strain, plastic = (
+            rows[GIVEN, index],
+            rows[STRESS, index],
+            rows[STRAIN, index],
+            rows[PLASTIC, index],
+        )
+        for sample in range(0, samples, WIDE):
+            local = load_wide(given, first + sample) - load_wide(stress, sample)
+            put(stress, sample, local)
+            put(strain, sample, local + flows * load_wide(plastic, sample))
+    for kind in (STRESS, STRAIN, PLASTIC):
+        pad(rows[kind], dimensions, samples)

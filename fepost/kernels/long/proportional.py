@@ -1,0 +1,334 @@
+"""Damage under one load signal: σ(t) = S x(t). The signal is counted once for all nodes.
+
+Every channel on every plane then has the same cycles. No criterion falls as shear rises, so the
+worst plane lies on the largest Mohr circle of S; without shear, at one of its ends.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..columns import GIVEN_PEAK, LOCAL_PEAK, PLASTIC_AMPLITUDE
+from ..cycle_damage import OF_STRAIN, ON_HYDROSTATIC, ON_NORMAL, ON_SHEAR, Rule, uses_shear
+from ..jit import Floats, Integers, entry_point, hot_kernel, kernel, step
+from ..miner import Rating, rank
+from ..node import Search, jiang_weight, store
+from ..notch import NotchRule
+from ..tables import look_up
+from ..tensors import mises_product, mix, principal, row
+from ..two_curves import JIANG, Cycle
+from .damage import (
+    AS_COUNTED,
+    EXACT,
+    Counted,
+    new_counted,
+    rate_alone,
+    rate_cycles,
+    rung_of,
+    static_stress,
+    whole_cycle,
+    worst_parameter,
+)
+from .lanes import PAD, WIDTH, Singles, load, put
+from .reference import by_reference
+
+# The plane is first sought with this many cycles.
+FIRST_CYCLES = 32
+# Cycles that together do less than this share of the tolerance are left out.
+TAIL_SHARE = 0.002
+SCAN_STEPS = 4
+
+
+class Signal(NamedTuple):
+    """Half cycles and then whole ones, each by falling range; and reversals in the order in which those need them."""
+
+    loads: Floats
+    origins: Integers  # see `kernels.masing`
+    ends: Integers  # (cycles, 2): the higher and the lower reversal
+    needed: Integers  # how many reversals it takes to know the cycles up to this one
+    weights: Floats
+    first_cycles: int  # these hold all half cycles
+
+
+class Room(NamedTuple):
+    local: Floats  # (reversals, 2): stress and E × plastic strain, as multiples of S
+    loops: (
+        Singles  # (4, cycles): those at the higher and the lower end, less the first cycle's middle
+    )
+    ranges: Floats
+    counted: Counted
+
+
+class Circle(NamedTuple):
+    """Mohr's circle of S, and what else tells the nodes apart."""
+
+    centre: float
+    radius: float
+    hydrostatic: float
+    mises: float
+
+
+def new_room(signal: Signal) -> Room:
+    cycles = len(signal.ends)
+    return Room(
+        np.zeros((len(signal.loads), 2)),
+        np.zeros((4, cycles + PAD), np.float32),
+        np.zeros((3, 4)),
+        new_counted(cycles),
+    )
+
+
+@hot_kernel
+def _first_loading(load: float, mises: float, notch: NotchRule) -> tuple[float, float]:
+    radius = abs(load) * mises
+    if radius <= notch.elastic_limit:
+        return load, 0.0
+    return load * look_up(notch.stress_ratio, radius), load * notch.modulus * look_up(
+        notch.plastic_ratio, radius
+    )
+
+
+@kernel
+def _find_loops(
+    signal: Signal, mises: float, notch: NotchRule, first: int, end: int, room: Room
+) -> None:
+    """Masing's rule: a branch is the curve of first loading, doubled."""
+    local = room.local
+    for index in range(signal.needed[first - 1] if first else 0, signal.needed[end - 1]):
+        origin = signal.origins[index]
+        if origin < 0:
+            local[index, 0], local[index, 1] = _first_loading(signal.loads[index], mises, notch)
+        else:
+            stress, flow = _first_loading(
+                0.5 * (signal.loads[index] - signal.loads[origin]), mises, notch
+            )
+            local[index, 0], local[index, 1] = (
+                local[origin, 0] + 2.0 * stress,
+                local[origin, 1] + 2.0 * flow,
+            )
+    for kind in range(2):
+        middle = _middle(signal, room, kind)
+        for cycle in range(first, end):
+            room.loops[kind, cycle] = local[np.uint64(signal.ends[cycle, 0]), kind] - middle
+            room.loops[2 + kind, cycle] = local[np.uint64(signal.ends[cycle, 1]), kind] - middle
+
+
+@hot_kernel
+def _middle(signal: Signal, room: Room, kind: int) -> float:
+    return 0.5 * (room.local[signal.ends[0, 0], kind] + room.local[signal.ends[0, 1], kind])
+
+
+@hot_kernel
+def _weights(
+    rule: Rule, channel: int, circle: Circle, angle: float, notch: NotchRule
+) -> tuple[float, float]:
+    """A channel's share of the local stress and plastic strain, at an angle round the circle."""
+    weights = rule.channels[channel]
+    resolved = weights[ON_NORMAL] * (circle.centre + circle.radius * math.cos(angle))
+    resolved += (
+        weights[ON_SHEAR] * circle.radius * math.sin(angle)
+        + weights[ON_HYDROSTATIC] * circle.hydrostatic
+    )
+    if weights[OF_STRAIN] == 0.0:
+        return resolved, 0.0
+    lateral = weights[ON_NORMAL] * circle.hydrostatic
+    elastic = (1.0 + notch.poisson) * resolved - 3.0 * notch.poisson * lateral
+    return elastic / notch.modulus, 1.5 * (resolved - lateral) / notch.modulus
+
+
+@kernel
+def _rate(
+    signal: Signal,
+    cycles: int,
+    circle: Circle,
+    angle: float,
+    notch: NotchRule,
+    rule: Rule,
+    steps: Singles,
+    room: Room,
+) -> float:
+    """The `rank` of one plane under the first cycles."""
+    loops, extremes, ranges = room.loops, room.counted.extremes, room.ranges
+    for channel in range(len(rule.channels)):
+        on_stress, on_flow = _weights(rule, channel, circle, angle, notch)
+        highs, lows = extremes[channel], extremes[4 + channel]
+        for cycle in range(0, cycles, WIDTH):
+            one = on_stress * load(loops[0], cycle) + on_flow * load(loops[1], cycle)
+            other = on_stress * load(loops[2], cycle) + on_flow * load(loops[3], cycle)
+            put(highs, cycle, max(one, other))
+            put(lows, cycle, min(one, other))
+        ranges[0, channel], ranges[1, channel] = highs[0], lows[0]
+        ranges[2, channel] = on_stress * _middle(signal, room, 0) + on_flow * _middle(
+            signal, room, 1
+        )
+    largest, parameter = rate_alone(rule, whole_cycle(rule, ranges))
+    rate_cycles(
+        rule,
+        steps,
+        room.counted,
+        cycles,
+        static_stress(rule, ranges),
+        rung_of(largest),
+        AS_COUNTED,
+        0.0,
+        0.0,
+        EXACT,
+    )
+    damage = 0.0
+    for cycle in range(cycles):
+        damage += signal.weights[cycle] * room.counted.damage[cycle]
+    return rank(damage, parameter)
+
+
+@kernel
+def _worst_angle(
+    signal: Signal,
+    cycles: int,
+    circle: Circle,
+    end: float,
+    notch: NotchRule,
+    rule: Rule,
+    steps: Singles,
+    tolerance: float,
+    room: Room,
+) -> tuple[float, float]:
+    """The best rank and its angle on the quarter of the circle from `end` to the top."""
+    best, angle = -1.0, end
+    stride = (0.5 * math.pi - end) / SCAN_STEPS
+    for index in range(SCAN_STEPS + 1 if uses_shear(rule) else 1):
+        value = _rate(signal, cycles, circle, end + index * stride, notch, rule, steps, room)
+        if value > best:
+            best, angle = value, end + index * stride
+    # At a slope m, missing the angle by δ costs m δ² / 2. This allows for slopes up to 40.
+    while uses_shear(rule) and 5.0 * stride * stride > tolerance:
+        stride *= 0.5
+        for trial in (angle - stride, angle + stride):
+            value = _rate(signal, cycles, circle, trial, notch, rule, steps, room)
+            if value > best:
+                best, angle = value, trial
+                break
+    return best, angle
+
+
+@hot_kernel
+def _amplitude(
+    rule: Rule, channel: int, circle: Circle, loop: tuple[float, float], notch: NotchRule
+) -> float:
+    """The most on any plane, in a loop of these amplitudes of stress and plastic strain."""
+    if channel >= len(rule.channels):
+        return 0.0
+    largest = 0.0
+    for angle in (0.0, 0.5 * math.pi, math.pi):
+        on_stress, on_flow = _weights(rule, channel, circle, angle, notch)
+        largest = max(largest, abs(on_stress) * loop[0] + abs(on_flow) * loop[1])
+    return largest
+
+
+@kernel
+def _cycles_that_matter(
+    signal: Signal, circle: Circle, peak: float, notch: NotchRule, rule: Rule, allowed: float
+) -> int:
+    """Drop blocks of the smallest cycles while the most that they could do is within `allowed`."""
+    end = len(signal.ends)
+    while end > signal.first_cycles:
+        first = max(end * 5 // 8, signal.first_cycles)
+        size = 0.5 * (signal.loads[signal.ends[first, 0]] - signal.loads[signal.ends[first, 1]])
+        loop = _first_loading(size, circle.mises, notch)
+        second, third = (
+            _amplitude(rule, 2, circle, loop, notch),
+            _amplitude(rule, 3, circle, loop, notch),
+        )
+        most = Cycle(_amplitude(rule, 0, circle, loop, notch), peak, peak, second, third)
+        allowed -= (end - first) * rate_alone(rule, most)[0]
+        if allowed < 0.0:
+            break
+        end = first
+    return end
+
+
+@step
+def _worst_plane(
+    signal: Signal,
+    circle: Circle,
+    notch: NotchRule,
+    rule: Rule,
+    steps: Singles,
+    search: Search,
+    room: Room,
+) -> tuple[int, float]:
+    """The number of cycles that matter, and the worst angle round the circle."""
+    few, tolerance = signal.first_cycles, search.tolerance
+    _find_loops(signal, circle.mises, notch, 0, few, room)
+    if rule.formula == JIANG and len(rule.constants) > 2:
+        rule.constants[0] = jiang_weight(rule.constants, circle.mises * room.loops[0, 0])
+    one = _worst_angle(signal, few, circle, 0.0, notch, rule, steps, tolerance, room)
+    other = _worst_angle(signal, few, circle, math.pi, notch, rule, steps, tolerance, room)
+    peak = 0.0
+    for end in (signal.ends[0, 0], signal.ends[0, 1]):
+        peak = max(
+            peak, room.local[end, 0] * circle.centre + abs(room.local[end, 0]) * circle.radius
+        )
+    allowed = TAIL_SHARE * tolerance * max(one[0], other[0])
+    cycles = _cycles_that_matter(signal, circle, peak, notch, rule, allowed)
+    if cycles > few:
+        _find_loops(signal, circle.mises, notch, few, cycles, room)
+        one = _with_all_cycles(
+            signal, cycles, circle, 0.0, one, notch, rule, steps, tolerance, room
+        )
+        other = _with_all_cycles(
+            signal, cycles, circle, math.pi, other, notch, rule, steps, tolerance, room
+        )
+    return cycles, one[1] if one[0] >= other[0] else other[1]
+
+
+@kernel
+def _with_all_cycles(
+    signal: Signal,
+    cycles: int,
+    circle: Circle,
+    end: float,
+    found: tuple[float, float],
+    notch: NotchRule,
+    rule: Rule,
+    steps: Singles,
+    tolerance: float,
+    room: Room,
+) -> tuple[float, float]:
+    value = _rate(signal, cycles, circle, found[1], notch, rule, steps, room)
+    if uses_shear(rule) and found[0] < value * (1.0 - math.sqrt(tolerance)):
+        return _worst_angle(signal, cycles, circle, end, notch, rule, steps, tolerance, room)
+    return value, found[1]
+
+
+@entry_point
+def assess_proportional(
+    stress: Floats,
+    given_signal: Signal,
+    given_notch: NotchRule,
+    given_rule: Rule,
+    steps: Singles,
+    search: Search,
+    given_room: Room,
+    results: Floats,
+) -> None:
+    """Fill a row of `results` for each S in `stress` (nodes, 6)."""
+    signal, notch = by_reference(given_signal), by_reference(given_notch)
+    rule, room = by_reference(given_rule), by_reference(given_room)
+    largest_load = max(abs(signal.loads[signal.ends[0, 0]]), abs(signal.loads[signal.ends[0, 1]]))
+    for node in range(len(stress)):
+        tensor, result = row(stress, node, 0), results[node]
+        (high, middle, low), axes = principal(tensor)
+        mises = math.sqrt(mises_product(tensor, tensor))
+        circle = Circle(0.5 * (high + low), 0.5 * (high - low), (high + middle + low) / 3.0, mises)
+        cycles, angle = _worst_plane(signal, circle, notch, rule, steps, search, room)
+        _rate(signal, cycles, circle, angle, notch, rule, steps, room)
+        damage = 0.0
+        for cycle in range(cycles):
+            damage += signal.weights[cycle] * room.counted.damage[cycle]
+        normal = mix(math.cos(0.5 * angle), axes[0], math.sin(0.5 * angle), axes[2])
+        store(result, Rating(damage, worst_parameter(rule, room.counted, cycles), 0.0), normal)
+        result[GIVEN_PEAK] = mises * largest_load
+        result[LOCAL_PEAK] = mises * _first_loading(largest_load, mises, notch)[0]
+        if mises * largest_load > notch.elastic_limit:
+            result[PLASTIC_AMPLITUDE] = mises * room.loops[1, 0] / notch.modulus
