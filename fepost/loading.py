@@ -27,6 +27,11 @@ class Loading:
     files: list[Path]
 
 
+def sampling_share(slope: float) -> float:
+    """The share of the tolerance that a sine's missed peak may cost."""
+    return _SAMPLING_SHARE * slope / _STEEP_SLOPE
+
+
 def _samples_per_period(tolerance: float) -> int:
     """A peak is missed by at most (π/n)² / 2. Multiples of 72 hit every fifth degree exactly."""
     return 72 * math.ceil(

@@ -149,7 +149,7 @@ def first_loading(elastic, material, rule="neuber"):
             return stress * (stress / modulus + plastic) - elastic**2 / modulus
         return stress**2 / (2 * modulus) + stress * plastic / (1 + n) - elastic**2 / (2 * modulus)
 
-    stress = brentq(excess, 0, abs(elastic), xtol=1e-12) if elastic else 0.0
+    stress = brentq(excess, 0, 1.001 * abs(elastic), xtol=1e-12) if elastic else 0.0
     return np.sign(elastic) * np.array([stress, stress / modulus + (stress / strength) ** (1 / n)])
 
 

@@ -192,3 +192,23 @@ def test_a_meshio_point_cloud():
     result = fepost.run(job(mesh, [{"case": 1, "amplitude": 3}]))
     assert result.hotspots[0].node_id == 1
     assert "exactly zero" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        (["stress_torsion", "stress_bending"], ["stress_torsion", "stress_bending"]),
+        (["stress_1", "stress_10", "stress_2"], ["stress_1", "stress_2", "stress_10"]),
+        (["stress_t0.25", "stress_t0.5"], ["stress_t0.25", "stress_t0.5"]),
+    ],
+)
+@pytest.mark.parametrize("suffix", [None, ".vtp"])
+def test_cases_keep_their_order_or_that_of_their_numbers(written, read, suffix, tmp_path):
+    points = pv.PolyData(np.eye(3))
+    for size, name in enumerate(written, 1):
+        points.point_data[name] = np.full((3, 6), float(size))
+    if suffix:
+        points.save(tmp_path / f"cases{suffix}")
+    model = fepost.read(tmp_path / f"cases{suffix}" if suffix else points)
+    assert model.cases == read
+    assert model.stress(2)[0, 0] == written.index(read[1]) + 1

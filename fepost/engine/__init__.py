@@ -56,9 +56,9 @@ class _Sweeper:
             route.assess(*self.source(rows[:0]))
         return route
 
-    def _one_node(self, setup: Setup, rows: Rows, workers: Workers) -> Floats:
+    def _one_node(self, setup: Setup, rows: Rows, job_size: int, workers: Workers) -> Floats:
         """Scripts call `assess` in loops, where a pool would cost more than the work."""
-        route = choose_route(setup, self.signals, 1, workers)
+        route = choose_route(setup, self.signals, job_size, workers)
         workers.progress(COMPILING, 0, None)
         return route.assess(*self.source(rows))
 
@@ -88,7 +88,7 @@ class _Sweeper:
 
         results = np.empty((len(rows), RESULT_SIZE))
         if len(rows) == 1 and not (self.checkpoint or self.workers.cluster):
-            results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows))
+            results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows, job_size))
         elif spans := self._restore(results):
             with closing(self._pool(setup, rows, job_size)) as pool:
                 for block in run_blocks(pool, spans, self._largest_block(rows), report):
@@ -119,8 +119,9 @@ def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
     worst = worst[results[worst, FLAGS].astype(int) & CLIMBED > 0]
     for code in np.unique(results[worst, CORRECTION]):
         rows = worst[results[worst, CORRECTION] == code]
+        # As a job of one node, these take the general route.
         second = sweeper.sweep(
-            _corrected(setup, CORRECTIONS[int(code)]), rows, 0, "Checking the worst nodes"
+            _corrected(setup, CORRECTIONS[int(code)]), rows, 1, "Checking the worst nodes"
         )
         is_worse = second[:, DAMAGE] > results[rows, DAMAGE]
         results[rows[is_worse]] = second[is_worse]

@@ -21,6 +21,11 @@ def as_kernel_input(array: Floats) -> Floats:
     return np.require(array, np.float64, ["C_CONTIGUOUS", "WRITEABLE", "ALIGNED"])
 
 
+def within_range(tensors: Floats) -> Floats:
+    """As input for single precision. No part lasts one cycle at a millionth of this stress."""
+    return as_kernel_input(np.clip(tensors, -1e11, 1e11))
+
+
 def independent_channels(signals: Floats) -> tuple[Floats, Floats]:
     """Uncorrelated channels that each span a range of two, and `mixing` (channels + 1, signals).
 
@@ -102,7 +107,7 @@ class Channels:
 
 def long_tensors(channels: Channels | None, tensors: Floats) -> Floats:
     """For each node, a tensor per channel and a static one; or its instants."""
-    return as_kernel_input(tensors if channels is None else channels.mixing @ tensors)
+    return within_range(tensors if channels is None else channels.mixing @ tensors)
 
 
 def long_loads(channels: Channels | None, instants: int) -> Loads:

@@ -9,21 +9,25 @@ from ..kernels.cycle_damage import ON_SHEAR
 from ..kernels.jit import Floats
 from ..kernels.long.damage import steps_of
 from ..kernels.long.driver import assess_long_histories, new_room
+from ..kernels.long.node import new_builder
+from ..kernels.long.plane import new_tally
 from ..kernels.path_amplitude import CIRCLE
 from ..methods.criterion import Route
 from .blocks import Workers
 from .channels import Channels, long_loads, long_tensors
 from .drafts import NO_DRAFTS, draw_drafts
 from .general import GeneralRoute
+from .reuse import reused
 from .setup import Setup
 
 LONG = 128
 # Sample numbers are kept in single precision, and a closed history wraps round once.
 _MOST_SAMPLES = 2**23 - 64
-# With fewer nodes × samples the general route takes seconds, which is less than it takes to compile.
+# One node takes the general route in any case, as a check. With fewer other nodes × samples
+# that route needs seconds, which is less than the long kernels need to compile.
 LEAST_WORK, LEAST_WORK_IN_SHEAR = 8e6, 1e6
 # Where plastic strain is below this share of the tolerance times the elastic strain, it is not followed.
-_UNFOLLOWED_PLASTICITY = 0.01
+_UNFOLLOWED_PLASTICITY = 0.02
 # The parameter of a plane that could overtake the worst is within this factor of that one's.
 _NEAR = 1.2
 
@@ -64,6 +68,7 @@ class CountingRoute:
     ) -> None:
         self.setup, self.channels, self.nodes = setup, channels, nodes
         self.general, self.drafts = GeneralRoute(setup, channels), NO_DRAFTS
+        self.steps = steps_of(setup.rule.ladder)
         self.may_be_long = setup.criterion.route is Route.MOST_DAMAGED and (
             channels is None or (is_countable(channels) and _turns_often(channels.values))
         )
@@ -73,12 +78,15 @@ class CountingRoute:
     def _is_long(self, samples: int) -> bool:
         least = LEAST_WORK_IN_SHEAR if self.setup.rule.channels[0, ON_SHEAR] else LEAST_WORK
         return (
-            self.may_be_long and LONG <= samples <= _MOST_SAMPLES and self.nodes * samples >= least
+            self.may_be_long
+            and LONG <= samples <= _MOST_SAMPLES
+            and (self.nodes - 1) * samples >= least
         )
 
     def _assess_long(self, stress: Floats, strain: Floats | None, finds_largest: bool) -> Floats:
         setup, loads = self.setup, long_loads(self.channels, stress.shape[1])
         rule = setup.rule._replace(constants=setup.rule.constants.copy())
+        builder = reused(new_builder, loads.samples, len(loads.channels))
         results = np.zeros((len(stress), RESULT_SIZE))
         assess_long_histories(
             long_tensors(self.channels, stress),
@@ -90,7 +98,7 @@ class CountingRoute:
             _least_radius(setup),
             self.general.search,
             finds_largest,
-            new_room(loads, self.drafts, rule, steps_of(rule.ladder)),
+            new_room(builder, reused(new_tally, loads.samples), self.drafts, rule, self.steps),
             results,
         )
         return results

@@ -8,6 +8,7 @@ from ..kernels.long.plane import new_tally
 from ..kernels.long.sketch import Drafts, draft_sketches
 from .blocks import COMPILING, Workers
 from .channels import Channels
+from .reuse import reused
 
 NO_DRAFTS = Drafts(
     np.zeros(0), np.zeros((0, 2)), np.zeros((0, 0), np.float32), np.zeros(0, np.int64)
@@ -46,7 +47,7 @@ def draw_drafts(channels: Channels, closed: bool, tolerance: float, workers: Wor
             directions[part],
             _SLOPES,
             tolerance,
-            new_tally(samples),
+            reused(new_tally, samples),
             marks,
             gates,
         )

@@ -11,9 +11,11 @@ from ..kernels.jit import Floats
 from ..kernels.long.load_space import LoadSpace, assess_in_load_space, count_directions
 from ..kernels.long.node import new_builder
 from ..kernels.long.norm import LEFT_OUT, assess_norms, new_gauge
+from ..loading import sampling_share
 from ..materials.life_curves import PowerLaw
 from .blocks import COMPILING, Workers
-from .channels import Channels, as_kernel_input, long_loads, long_tensors
+from .channels import Channels, as_kernel_input, long_loads, long_tensors, within_range
+from .reuse import reused
 from .setup import Setup
 
 # A search without the table counts about this many planes at a node.
@@ -35,6 +37,11 @@ def is_norm(setup: Setup) -> bool:
     )
 
 
+def _search_tolerance(setup: Setup, slope: float) -> float:
+    """What the sampling of sines leaves of the tolerance at this slope, less a little for rounding."""
+    return max(setup.search.tolerance, setup.analysis.tolerance * (0.97 - sampling_share(slope)))
+
+
 class NormRoute:
     """Counts every plane that the search asks for."""
 
@@ -44,14 +51,14 @@ class NormRoute:
         self.periods = channels.periods if channels else 1
         self.slope, least = self.curve.constants.slope, setup.search.least_damage / self.periods
         self.rounding = (1 + _ROUNDING) ** self.slope * (1 + LEFT_OUT)
-        self.margin = (1 + setup.search.tolerance) ** (1 / self.slope)
+        self.margin = (1 + _search_tolerance(setup, self.slope)) ** (1 / self.slope)
         self.least = float(self.curve.level(self.rounding / least)) if least else 0.0
 
     def _measure(self, stress: Floats, results: Floats) -> None:
         loads = long_loads(self.channels, stress.shape[1])
         builder, gauge = (
-            new_builder(loads.samples, len(loads.channels)),
-            new_gauge(loads.samples, self.slope),
+            reused(new_builder, loads.samples, len(loads.channels)),
+            reused(new_gauge, loads.samples, self.slope),
         )
         tensors = long_tensors(self.channels, stress)
         assess_norms(
@@ -125,14 +132,19 @@ class TableRoute(NormRoute):
 
     def _count(self, directions: Floats) -> Floats:
         norms = np.zeros(len(directions))
-        count_directions(self.space, directions, new_gauge(self.space.samples, self.slope), norms)
+        count_directions(
+            self.space, directions, reused(new_gauge, self.space.samples, self.slope), norms
+        )
         return norms
 
     def _measure(self, stress: Floats, results: Floats) -> None:
         space = self.space
-        scratch, gauge = np.zeros((6, space.outline.shape[1])), new_gauge(space.samples, self.slope)
+        scratch, gauge = (
+            np.zeros((6, space.outline.shape[1])),
+            reused(new_gauge, space.samples, self.slope),
+        )
         assess_in_load_space(
-            as_kernel_input(self.mixing @ stress),
+            within_range(self.mixing @ stress),
             space,
             self.margin,
             self.least,

@@ -11,7 +11,7 @@ from ..kernels.long.proportional import FIRST_CYCLES, Signal, assess_proportiona
 from ..kernels.masing import count_once
 from ..kernels.rainflow import new_counter
 from ..methods.criterion import Route
-from .channels import Channels, as_kernel_input
+from .channels import Channels, within_range
 from .general import GeneralRoute
 from .setup import Setup
 
@@ -59,6 +59,7 @@ class ProportionalRoute:
             return None
         signals = channels.signals
         loads = signals[np.argmax(np.ptp(signals, axis=1))]
+        loads = loads / np.abs(loads).max()
         factors = signals @ loads / (loads @ loads)
         rest = np.abs(signals - np.outer(factors, loads)).max(axis=1)
         is_proportional = np.all(rest <= 1e-9 * np.abs(signals).max(axis=1))
@@ -67,7 +68,7 @@ class ProportionalRoute:
     def assess(self, stress: Floats, strain: Floats | None) -> Floats:
         setup, results = self.setup, np.zeros((len(stress), RESULT_SIZE))
         rule = setup.rule._replace(constants=setup.rule.constants.copy())
-        tensors, room = as_kernel_input(self.factors @ stress), new_room(self.signal)
+        tensors, room = within_range(self.factors @ stress), new_room(self.signal)
         assess_proportional(
             tensors, self.signal, setup.notch, rule, self.steps, self.general.search, room, results
         )

@@ -69,7 +69,7 @@ def _fkm(amplitude: float, mean: float, sensitivity: float) -> float:
 
 
 @hot_kernel
-def on_curve(rule: Rule, parameter: float) -> float:
+def _on_curve(rule: Rule, parameter: float) -> float:
     return look_up(rule.curve, parameter) if parameter > 0.0 and parameter >= rule.cutoff else 0.0
 
 
@@ -81,7 +81,7 @@ def _morrow_strain(rule: Rule, amplitude: float, reserve: float) -> float:
     """
     b, c = rule.constants[1], rule.constants[2]
     stretch = reserve ** (1.0 / (c - b))
-    return on_curve(rule, amplitude * stretch**-c) / stretch
+    return _on_curve(rule, amplitude * stretch**-c) / stretch
 
 
 @kernel
@@ -92,7 +92,7 @@ def _with_reserve(rule: Rule, amplitude: float, mean: float) -> tuple[float, flo
     reserve = max(reserve, SMALLEST_RESERVE)
     if rule.formula == MORROW_STRAIN:
         return max(_morrow_strain(rule, amplitude, reserve), least), amplitude
-    return max(on_curve(rule, amplitude / reserve), least), amplitude / reserve
+    return max(_on_curve(rule, amplitude / reserve), least), amplitude / reserve
 
 
 @hot_kernel
@@ -115,4 +115,4 @@ def cycle_damage(rule: Rule, cycle: Cycle) -> tuple[float, float]:
             damage, level = solve_ladder(formula, cycle, rule.ladder, rule.cutoff)
             # Stress criteria are quoted with the constants of the fatigue limit.
             return damage, level if uses_strain(rule) else parameter
-    return on_curve(rule, parameter), parameter
+    return _on_curve(rule, parameter), parameter

@@ -8,6 +8,8 @@ from .rainflow import Counter
 from .two_curves import DANG_VAN, Cycle
 
 Extremes = tuple[float, float, float, float]
+# Any `rank` below this stands for no damage.
+LEAST_DAMAGE = 1e-200
 
 
 class Rating(NamedTuple):

@@ -47,6 +47,15 @@ def cover(patches: Floats, with_direction: bool) -> int:
     return count
 
 
+@kernel
+def cover_circle(patches: Floats) -> int:
+    """Cover half a turn with patches that are only a range of the angle; return how many."""
+    for index in range(6):
+        patches[index, HALF_WIDTH] = 0.0
+        patches[index, ANGLE], patches[index, HALF_ANGLE] = index * math.pi / 6, math.pi / 12
+    return 6
+
+
 @hot_kernel
 def _axes(patches: Floats, index: int, frame: Frame) -> Frame:
     a, b, c = frame
@@ -99,12 +108,12 @@ def _raise_best(patches: Floats, first: int, top: int) -> None:
 
 
 @hot_kernel
-def split(patches: Floats, index: int) -> int:
+def _split(patches: Floats, index: int) -> int:
     """Replace a patch by its quarters, or by two halves of its angle if that is the wider."""
     half_width, half_angle = patches[index, HALF_WIDTH], patches[index, HALF_ANGLE]
     parts = 2 if half_angle > 2.0 * half_width else 4
     for part in range(parts - 1, -1, -1):
-        for field in range(patches.shape[1]):
+        for field in range(PATCH_SIZE):
             patches[index + part, field] = patches[index, field]
         if parts == 2:
             patches[index + part, ANGLE] += (part - 0.5) * half_angle
@@ -121,6 +130,7 @@ def split_best(patches: Floats, first: int, top: int, to_beat: float) -> tuple[i
     """Take the newly rated rows first..top − 1; return the rows to rate next, none when done."""
     _raise_best(patches, first, top)
     for index in range(top - 1, -1, -1):
-        if patches[index, BOUND] > to_beat and patches[index, HALF_WIDTH] > SMALLEST_HALF_WIDTH:
-            return index, index + split(patches, index)
+        size = max(patches[index, HALF_WIDTH], 0.5 * patches[index, HALF_ANGLE])
+        if patches[index, BOUND] > to_beat and size > SMALLEST_HALF_WIDTH:
+            return index, index + _split(patches, index)
     return 0, 0

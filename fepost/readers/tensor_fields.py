@@ -118,6 +118,13 @@ def _components(array: Array, options: ModelInput, origin: str, notes: Notes) ->
     return list(_BY_COUNT[count])
 
 
+def _in_numbered_order(arrays: list[Array]) -> list[Array]:
+    """Names that differ only in their numbers go by those. Some writers put stress_10 before stress_2."""
+    stems = {re.sub(r"\d+", "", array.name) for array in arrays}
+    are_whole = not any(re.search(r"\d\.\d|\de[-+]?\d", array.name.lower()) for array in arrays)
+    return sorted(arrays, key=_numbers) if len(stems) == 1 and are_whole else arrays
+
+
 def _stress_arrays(
     arrays: list[Array], options: ModelInput, origin: str, notes: Notes
 ) -> list[Array]:
@@ -156,7 +163,7 @@ def _stress_arrays(
                     " is unknown. Export all cases alike."
                 )
             notes.assume(f"Stress on the points is used, and '{array.name}' on the cells is not.")
-    return [array for array in found if not array.on_cells] or found
+    return _in_numbered_order([array for array in found if not array.on_cells] or found)
 
 
 def _strain_for(stress: Array, alone: bool, arrays: list[Array]) -> Array | None:

@@ -18,10 +18,18 @@ from ..mesh.topology import connectivity
 _LEGACY_ARRAYS = ("Scalars", "Vectors", "Tensors", "Fields")
 
 
+def _unstructured(mesh: pv.DataSet) -> pv.UnstructuredGrid:
+    """The cast sorts the arrays by name, which would change the order of the cases."""
+    grid = mesh.cast_to_unstructured_grid()
+    grid.GetPointData().ShallowCopy(mesh.GetPointData())
+    grid.GetCellData().ShallowCopy(mesh.GetCellData())
+    return grid
+
+
 def as_grid(mesh: pv.DataSet, origin: str) -> pv.UnstructuredGrid:
     if mesh.n_points == 0 or not np.isfinite(mesh.points).all():
         raise FileError(f"{origin} has no points, or some are not numbers. Export it again.")
-    grid = mesh if isinstance(mesh, pv.UnstructuredGrid) else mesh.cast_to_unstructured_grid()
+    grid = mesh if isinstance(mesh, pv.UnstructuredGrid) else _unstructured(mesh)
     nodes = connectivity(grid)[1]
     if nodes.size and not 0 <= nodes.min() <= nodes.max() < grid.n_points:
         raise FileError(f"{origin} has cells with points that do not exist. Export it again.")

@@ -96,6 +96,17 @@ def pad(rows: Singles, dimensions: int, samples: int) -> None:
         put(rows[index], samples, wide(rows[index, samples - 1]))
 
 
+@hot_kernel
+def _superpose(channels: Singles, weights: Singles, extent: Extent, rows: Singles) -> None:
+    """rows = weights × channels, a block at a time so that each channel is fetched once."""
+    for sample in range(0, extent.samples, WIDE):
+        for index in range(extent.dimensions):
+            value, own = wide(0.0), weights[index]
+            for channel in range(len(channels)):
+                value += own[channel] * load_wide(channels, channel * channels.shape[1] + sample)
+            put(rows, index * rows.shape[1] + sample, value)
+
+
 @kernel
 def fill_rows(
     history: History,
@@ -112,13 +123,12 @@ def fill_rows(
         axis = row(history.basis, index, 0)
         mean = contract(axis, row(tensors, len(tensors) - 1, 0))
         history.scales[kind, index], history.means[kind, index] = scale, mean
-        if len(channels) == 0:
-            for sample in range(extent.samples):
-                rows[index, sample] = (contract(axis, row(tensors, sample, 0)) - mean) / scale
-            continue
         for channel in range(len(channels)):
-            weights[channel] = contract(axis, row(tensors, channel, 0)) / scale
-        combine(channels, weights, 0, len(channels), extent.samples, rows[index])
+            weights[index, channel] = contract(axis, row(tensors, channel, 0)) / scale
+        for sample in range(0 if len(channels) else extent.samples):
+            rows[index, sample] = (contract(axis, row(tensors, sample, 0)) - mean) / scale
+    if len(channels) > 0:
+        _superpose(channels, weights, extent, rows)
     pad(rows, extent.dimensions, extent.samples)
 
 

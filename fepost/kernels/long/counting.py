@@ -50,11 +50,13 @@ def first_lanes(count: int) -> int:
 
 
 @hot_kernel
-def time_of(signal: Singles, first: int, level: float) -> int:
-    """The first sample from `first` on that reaches a level. There must be one."""
-    while not bits(load(signal, first) >= level):
-        first += WIDTH
-    return first + first_bit(bits(load(signal, first) >= level))
+def _time_of(signal: Singles, first: int, end: int, level: float) -> int:
+    """The first sample from `first` on that reaches a level; `first` if there is none before `end`."""
+    for block in range(first, end, WIDTH):
+        reached = bits(load(signal, block) >= level)
+        if reached:
+            return block + first_bit(reached)
+    return first
 
 
 @hot_kernel
@@ -190,7 +192,7 @@ def count_signal(
     """Returns the sample at which counting began, and the counts of `count_between`."""
     first, last = 0, samples - 1
     if closed:
-        first = time_of(signal, 0, peak)
+        first = _time_of(signal, 0, samples, peak)
         last = first + samples
         repeat_start(signal, samples, first)
     whole, count = count_between(signal, first, last, closed, gate, cycles, timed)

@@ -12,14 +12,15 @@ from ..cycle_damage import (
     SWT,
     Rule,
     cycle_damage,
-    on_curve,
 )
 from ..jit import Floats, hot_kernel, kernel
 from ..miner import cycle_of, inflated
+from ..tables import look_up
 from ..two_curves import DANG_VAN, FIRST_LOG_LIFE, LOG_STEP, RUNGS, Cycle, parameter_of
 from .counting import first_lanes
 from .lanes import PAD, WIDTH, Lanes, Singles, bits, gather, load, put, singles, where
 from .powers import exp2, log2, rough_log2
+from .reference import by_value
 
 # Rows of `Counted.measures`; the first five are those of a `Cycle`.
 AMPLITUDE, MEAN, PEAK, SECOND, THIRD, PARAMETER, RUNG, FACTOR = range(8)
@@ -172,6 +173,7 @@ def rate_cycles(
         rule.formula,
         counted.measures.shape[1],
     )
+    curve, cutoff = by_value(rule.curve), rule.cutoff
     at_guess = math.exp(-FIRST_LOG_LIFE - LOG_STEP * guess) if len(steps) else 0.0
     for index in range(0, count, WIDTH):
         highs, lows = _four(counted.extremes, 0, index), _four(counted.extremes, 4, index)
@@ -195,7 +197,7 @@ def rate_cycles(
             if is_found:
                 for one in range(index, end):
                     own = at_guess * measures[FACTOR, np.uint64(one)]
-                    damage[np.uint64(one)] = own if own >= rule.cutoff else 0.0
+                    damage[np.uint64(one)] = own if own >= cutoff else 0.0
                 continue
         elif formula in (AMPLITUDE_ONLY, SWT) or formula > MORROW_STRAIN:
             if formula > MORROW_STRAIN:
@@ -206,8 +208,9 @@ def rate_cycles(
                 amplitude * max(cycle.peak, 0.0) if formula == SWT else amplitude,
             )
             for one in range(index, end):
-                damage[np.uint64(one)] = on_curve(
-                    rule, np.float64(measures[PARAMETER, np.uint64(one)])
+                parameter = np.float64(measures[PARAMETER, np.uint64(one)])
+                damage[np.uint64(one)] = (
+                    look_up(curve, parameter) if parameter >= max(cutoff, 1e-300) else 0.0
                 )
             continue
         for one in range(index, end):
@@ -243,11 +246,10 @@ def rung_of(damage: float) -> float:
 @kernel
 def worst_parameter(rule: Rule, counted: Counted, count: int) -> float:
     """Of the most damaging cycle; where none does damage, the largest."""
-    worst, parameter = 0, 0.0
+    worst, most, parameter = 0, 0.0, 0.0
     for index in range(count):
-        if counted.damage[index] > counted.damage[worst]:
-            worst = index
-    for index in range(count):
-        if index == worst or counted.damage[worst] == 0.0:
-            parameter = max(parameter, rate_alone(rule, _cycle_number(counted.measures, index))[1])
+        if counted.damage[index] > most:
+            worst, most = index, counted.damage[index]
+    for index in range(worst, worst + 1 if most > 0.0 else count):
+        parameter = max(parameter, rate_alone(rule, _cycle_number(counted.measures, index))[1])
     return parameter

@@ -16,8 +16,8 @@ from .coordinates import DETAIL, GIVEN, STRAIN, STRESS, Extent, History, farthes
 from .damage import rate_alone
 from .lanes import Singles
 from .largest import largest_parameter
-from .node import CHORD, END, NO_AXIS, Builder, Loads, load_node, long_chord, new_builder
-from .plane import Bench, new_tally
+from .node import CHORD, END, NO_AXIS, Builder, Loads, load_node, long_chord
+from .plane import Bench, Tally
 from .reference import by_reference
 from .selection import copy_samples
 from .sketch import Drafts, main_axes
@@ -34,15 +34,14 @@ class Room(NamedTuple):
     geometry: Geometry
 
 
-def new_room(loads: Loads, drafts: Drafts, rule: Rule, steps: Singles) -> Room:
-    builder = new_builder(loads.samples, len(loads.channels))
-    bench = Bench(builder.history, rule, steps, new_tally(loads.samples))
+def new_room(builder: Builder, tally: Tally, drafts: Drafts, rule: Rule, steps: Singles) -> Room:
+    bench = Bench(builder.history, rule, steps, tally)
     return Room(builder, bench, drafts, new_chart(), new_geometry(_BALL_POINTS))
 
 
 @kernel
 def _mises_radius(history: History, extent: Extent, points: Singles, geometry: Geometry) -> float:
-    """Of the smallest ball round the stress path. The farthest sample joins a few, until none is outside."""
+    """Of the smallest ball round the stress path. The farthest sample joins, until none is outside."""
     rows, centre, point, radius = history.rows[extent.stress], points[END], points[CHORD], -1.0
     centre[0] = point[0] = 0.0
     for index in range(1, extent.dimensions):

@@ -52,7 +52,7 @@ def new_builder(samples: int, channels: int) -> Builder:
         new_corners(samples),
         np.zeros((samples + 1, 16), np.float32),
         np.zeros((3, 8), np.float32),
-        np.zeros(max(channels, 8), np.float32),
+        np.zeros((6, channels), np.float32),
     )
 
 
@@ -64,7 +64,10 @@ def long_chord(rows: Singles, first: int, extent: Extent, points: Singles) -> fl
     """
     end, chord, length = points[END], points[CHORD], 0.0
     for index in range(extent.dimensions):
-        end[index], chord[index] = rows[index, 0], 0.0
+        end[index], chord[index] = (
+            rows[index, (extent.samples - extent.first) % extent.samples],
+            0.0,
+        )
     for onward in (0.0, 1.0, 0.5, 1.0):
         for index in range(extent.dimensions):
             end[index] += onward * chord[index]

@@ -11,15 +11,23 @@ import numpy as np
 
 from .. import patches as patch
 from ..columns import BOUND
-from ..jit import Floats, entry_point, kernel
+from ..jit import Floats, entry_point, hot_kernel, kernel, step
 from ..miner import Rating
 from ..node import store
 from ..notch import NotchRule
-from ..tensors import Vector, dyad, principal
-from .coordinates import GIVEN, Extent, History, combine, new_rows, set_weights, tensor_of
+from ..tensors import ZERO, Frame, Vector, add_scaled, dyad, mix, principal, row
+from .coordinates import (
+    GIVEN,
+    Extent,
+    History,
+    combine,
+    largest_norm,
+    new_rows,
+    set_weights,
+)
 from .counting import Cycles, count_signal, new_cycles
 from .lanes import WIDTH, Singles, lane_numbers, load, singles, total, where
-from .node import CHORD, Builder, Loads, load_node, long_chord
+from .node import Builder, Loads, load_node
 from .powers import exp2, log2
 from .reference import by_reference
 
@@ -71,18 +79,86 @@ def norm_of(rows: Singles, dimensions: int, samples: int, gauge: Gauge) -> tuple
     return 0.5 * size * math.pow(summed, 1.0 / gauge.slope), 0.5 * size
 
 
+@hot_kernel
+def _resolved(
+    history: History, extent: Extent, one: Vector, other: Vector, gauge: Gauge
+) -> tuple[float, float]:
+    """`norm_of` the stress one · σ other."""
+    set_weights(history, extent, 0, dyad(one, other), gauge.weights)
+    return norm_of(history.rows[GIVEN], extent.dimensions, extent.samples, gauge)
+
+
 @kernel
-def _worst_plane(
-    history: History, extent: Extent, chord: Singles, margin: float, least: float, gauge: Gauge
+def _quiet_frame(tensors: Floats) -> Frame:
+    """The principal axes of Σ σ σ. At a free surface, the last one is the surface's normal."""
+    squares, scale = ZERO, 1.0 / max(largest_norm(tensors), 1e-100)
+    for index in range(len(tensors)):
+        xx, yy, zz, xy, yz, xz = add_scaled(ZERO, scale, row(tensors, index, 0))
+        for line in ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)):
+            squares = add_scaled(squares, 1.0, dyad(line, line))
+    return principal(squares)[1]
+
+
+@hot_kernel
+def _with_tilt(upright: float, shear: float, flat: float) -> float:
+    """The largest of upright cos²t + shear |sin 2t| + flat sin²t."""
+    return 0.5 * (upright + flat) + math.hypot(0.5 * (upright - flat), shear)
+
+
+@step
+def _search_upright(
+    history: History, extent: Extent, frame: Frame, margin: float, least: float, gauge: Gauge
 ) -> tuple[Rating, Vector]:
-    frame, patches = principal(tensor_of(history, extent, 0, chord))[1], gauge.patches
-    best, amplitude, best_normal = 0.0, 0.0, frame[0]
+    """Search only the planes that hold the frame's last axis z, which is enough near plane stress.
+
+    Tilting a normal n by t towards z gives σn cos²t + τ sin 2t + σz sin²t, so the norms of those three
+    bound every tilt. The rating's bound is zero where that is too loose.
+    """
+    (a, b, z), arcs = frame, gauge.patches
+    flat = _resolved(history, extent, z, z, gauge)[0]
+    on_a, on_b = (
+        _resolved(history, extent, a, z, gauge)[0],
+        _resolved(history, extent, b, z, gauge)[0],
+    )
+    best, amplitude, best_normal = 0.0, 0.0, a
+    first, top = 0, patch.cover_circle(arcs)
+    while top > first:
+        most_tilted = 0.0
+        for index in range(first, top):
+            cosine, sine = math.cos(arcs[index, patch.ANGLE]), math.sin(arcs[index, patch.ANGLE])
+            normal = mix(cosine, a, sine, b)
+            value, largest = _resolved(history, extent, normal, normal, gauge)
+            if value > best:
+                best, amplitude, best_normal = value, largest, normal
+            tilted = _with_tilt(value, abs(cosine) * on_a + abs(sine) * on_b, flat)
+            if tilted > value * math.sqrt(margin) and tilted > best * math.sqrt(margin):
+                tilted = _with_tilt(value, _resolved(history, extent, normal, z, gauge)[0], flat)
+            arcs[index, patch.BOUND] = tilted / math.cos(2.0 * arcs[index, patch.HALF_ANGLE])
+            if tilted > value * margin**0.9:
+                most_tilted = max(most_tilted, tilted)
+        if most_tilted > max(best * margin**0.9, least):
+            return Rating(best, amplitude, 0.0), best_normal
+        first, top = patch.split_best(arcs, first, top, max(best * margin, least))
+    return Rating(best, amplitude, max(best * margin, least)), best_normal
+
+
+@step
+def _search_all(
+    history: History,
+    extent: Extent,
+    frame: Frame,
+    margin: float,
+    least: float,
+    start: tuple[Rating, Vector],
+    gauge: Gauge,
+) -> tuple[Rating, Vector]:
+    (best, amplitude, _), best_normal = start
+    patches = gauge.patches
     first, top = 0, patch.cover(patches, False)
     while top > first:
         for index in range(first, top):
             normal = patch.centre(patches, index, frame)
-            set_weights(history, extent, 0, dyad(normal, normal), gauge.weights)
-            value, largest = norm_of(history.rows[GIVEN], extent.dimensions, extent.samples, gauge)
+            value, largest = _resolved(history, extent, normal, normal, gauge)
             patches[index, patch.BOUND] = value * (1.0 + patch.slack(patches, index))
             if value > best:
                 best, amplitude, best_normal = value, largest, normal
@@ -113,7 +189,13 @@ def assess_norms(
         extent = load_node(
             stress[node], stress[node, :0], loads, True, notch, math.inf, builder, result
         )
-        long_chord(history.rows[GIVEN], 0, extent, builder.points)
-        rating, normal = _worst_plane(history, extent, builder.points[CHORD], margin, least, gauge)
+        frame = _quiet_frame(
+            stress[node, : len(loads.channels)] if len(loads.channels) else stress[node]
+        )
+        rating, normal = _search_upright(history, extent, frame, margin, least, gauge)
+        if rating.bound == 0.0:
+            rating, normal = _search_all(
+                history, extent, frame, margin, least, (rating, normal), gauge
+            )
         store(result, rating, normal)
         result[BOUND] = rating.bound

@@ -12,7 +12,7 @@ import numpy as np
 from ..columns import GIVEN_PEAK, LOCAL_PEAK, PLASTIC_AMPLITUDE
 from ..cycle_damage import OF_STRAIN, ON_HYDROSTATIC, ON_NORMAL, ON_SHEAR, Rule, uses_shear
 from ..jit import Floats, Integers, entry_point, hot_kernel, kernel, step
-from ..miner import Rating, rank
+from ..miner import LEAST_DAMAGE, Rating, rank
 from ..node import Search, jiang_weight, store
 from ..notch import NotchRule
 from ..tables import look_up
@@ -36,12 +36,12 @@ from .reference import by_reference
 # The plane is first sought with this many cycles.
 FIRST_CYCLES = 32
 # Cycles that together do less than this share of the tolerance are left out.
-TAIL_SHARE = 0.002
+TAIL_SHARE = 0.05
 SCAN_STEPS = 4
 
 
 class Signal(NamedTuple):
-    """Half cycles and then whole ones, each by falling range; and reversals in the order in which those need them."""
+    """Half cycles and then whole ones, each by falling range; reversals in the order that they need."""
 
     loads: Floats
     origins: Integers  # see `kernels.masing`
@@ -94,24 +94,26 @@ def _find_loops(
     signal: Signal, mises: float, notch: NotchRule, first: int, end: int, room: Room
 ) -> None:
     """Masing's rule: a branch is the curve of first loading, doubled."""
-    local = room.local
-    for index in range(signal.needed[first - 1] if first else 0, signal.needed[end - 1]):
-        origin = signal.origins[index]
-        if origin < 0:
+    local, loops = room.local, room.loops
+    for number in range(signal.needed[first - 1] if first else 0, signal.needed[end - 1]):
+        index = np.uint64(number)
+        if signal.origins[index] < 0:
             local[index, 0], local[index, 1] = _first_loading(signal.loads[index], mises, notch)
-        else:
-            stress, flow = _first_loading(
-                0.5 * (signal.loads[index] - signal.loads[origin]), mises, notch
-            )
-            local[index, 0], local[index, 1] = (
-                local[origin, 0] + 2.0 * stress,
-                local[origin, 1] + 2.0 * flow,
-            )
-    for kind in range(2):
-        middle = _middle(signal, room, kind)
-        for cycle in range(first, end):
-            room.loops[kind, cycle] = local[np.uint64(signal.ends[cycle, 0]), kind] - middle
-            room.loops[2 + kind, cycle] = local[np.uint64(signal.ends[cycle, 1]), kind] - middle
+            continue
+        origin = np.uint64(signal.origins[index])
+        stress, flow = _first_loading(
+            0.5 * (signal.loads[index] - signal.loads[origin]), mises, notch
+        )
+        local[index, 0], local[index, 1] = (
+            local[origin, 0] + 2.0 * stress,
+            local[origin, 1] + 2.0 * flow,
+        )
+    stress, flow = _middle(signal, room, 0), _middle(signal, room, 1)
+    for number in range(first, end):
+        cycle = np.uint64(number)
+        high, low = np.uint64(signal.ends[cycle, 0]), np.uint64(signal.ends[cycle, 1])
+        loops[0, cycle], loops[1, cycle] = local[high, 0] - stress, local[high, 1] - flow
+        loops[2, cycle], loops[3, cycle] = local[low, 0] - stress, local[low, 1] - flow
 
 
 @hot_kernel
@@ -212,39 +214,56 @@ def _worst_angle(
 
 
 @hot_kernel
-def _amplitude(
-    rule: Rule, channel: int, circle: Circle, loop: tuple[float, float], notch: NotchRule
+def _most(
+    rule: Rule,
+    channel: int,
+    circle: Circle,
+    end: float,
+    loop: tuple[float, float],
+    notch: NotchRule,
 ) -> float:
-    """The most on any plane, in a loop of these amplitudes of stress and plastic strain."""
-    if channel >= len(rule.channels):
-        return 0.0
+    """The largest amplitude on a quarter of the circle, in a loop of this stress and plastic strain."""
     largest = 0.0
-    for angle in (0.0, 0.5 * math.pi, math.pi):
-        on_stress, on_flow = _weights(rule, channel, circle, angle, notch)
-        largest = max(largest, abs(on_stress) * loop[0] + abs(on_flow) * loop[1])
+    for angle in (end, 0.5 * math.pi if uses_shear(rule) else end):
+        if channel < len(rule.channels):
+            on_stress, on_flow = _weights(rule, channel, circle, angle, notch)
+            largest = max(largest, abs(on_stress) * loop[0] + abs(on_flow) * loop[1])
     return largest
 
 
 @kernel
 def _cycles_that_matter(
-    signal: Signal, circle: Circle, peak: float, notch: NotchRule, rule: Rule, allowed: float
+    signal: Signal,
+    circle: Circle,
+    end: float,
+    notch: NotchRule,
+    rule: Rule,
+    allowed: float,
+    room: Room,
 ) -> int:
     """Drop blocks of the smallest cycles while the most that they could do is within `allowed`."""
-    end = len(signal.ends)
-    while end > signal.first_cycles:
-        first = max(end * 5 // 8, signal.first_cycles)
+    peak, count = 0.0, len(signal.ends)
+    for reversal in (signal.ends[0, 0], signal.ends[0, 1]):
+        for stress in (
+            circle.centre + circle.radius * math.cos(end),
+            circle.centre,
+            circle.hydrostatic,
+        ):
+            peak = max(peak, room.local[reversal, 0] * stress)
+    while count > signal.first_cycles:
+        first = max(count * 5 // 8, signal.first_cycles)
         size = 0.5 * (signal.loads[signal.ends[first, 0]] - signal.loads[signal.ends[first, 1]])
         loop = _first_loading(size, circle.mises, notch)
         second, third = (
-            _amplitude(rule, 2, circle, loop, notch),
-            _amplitude(rule, 3, circle, loop, notch),
+            _most(rule, 2, circle, end, loop, notch),
+            _most(rule, 3, circle, end, loop, notch),
         )
-        most = Cycle(_amplitude(rule, 0, circle, loop, notch), peak, peak, second, third)
-        allowed -= (end - first) * rate_alone(rule, most)[0]
+        most = Cycle(_most(rule, 0, circle, end, loop, notch), peak, peak, second, third)
+        allowed -= (count - first) * rate_alone(rule, most)[0]
         if allowed < 0.0:
             break
-        end = first
-    return end
+        count = first
+    return count
 
 
 @step
@@ -256,56 +275,47 @@ def _worst_plane(
     steps: Singles,
     search: Search,
     room: Room,
-) -> tuple[int, float]:
-    """The number of cycles that matter, and the worst angle round the circle."""
-    few, tolerance = signal.first_cycles, search.tolerance
+) -> tuple[Rating, float]:
+    """And its angle round the circle."""
+    few, tolerance, counted = signal.first_cycles, search.tolerance, room.counted
     _find_loops(signal, circle.mises, notch, 0, few, room)
     if rule.formula == JIANG and len(rule.constants) > 2:
         rule.constants[0] = jiang_weight(rule.constants, circle.mises * room.loops[0, 0])
-    one = _worst_angle(signal, few, circle, 0.0, notch, rule, steps, tolerance, room)
-    other = _worst_angle(signal, few, circle, math.pi, notch, rule, steps, tolerance, room)
-    peak = 0.0
-    for end in (signal.ends[0, 0], signal.ends[0, 1]):
-        peak = max(
-            peak, room.local[end, 0] * circle.centre + abs(room.local[end, 0]) * circle.radius
-        )
-    allowed = TAIL_SHARE * tolerance * max(one[0], other[0])
-    cycles = _cycles_that_matter(signal, circle, peak, notch, rule, allowed)
-    if cycles > few:
-        _find_loops(signal, circle.mises, notch, few, cycles, room)
-        one = _with_all_cycles(
-            signal, cycles, circle, 0.0, one, notch, rule, steps, tolerance, room
-        )
-        other = _with_all_cycles(
-            signal, cycles, circle, math.pi, other, notch, rule, steps, tolerance, room
-        )
-    return cycles, one[1] if one[0] >= other[0] else other[1]
-
-
-@kernel
-def _with_all_cycles(
-    signal: Signal,
-    cycles: int,
-    circle: Circle,
-    end: float,
-    found: tuple[float, float],
-    notch: NotchRule,
-    rule: Rule,
-    steps: Singles,
-    tolerance: float,
-    room: Room,
-) -> tuple[float, float]:
-    value = _rate(signal, cycles, circle, found[1], notch, rule, steps, room)
-    if uses_shear(rule) and found[0] < value * (1.0 - math.sqrt(tolerance)):
-        return _worst_angle(signal, cycles, circle, end, notch, rule, steps, tolerance, room)
-    return value, found[1]
+    one = (*_worst_angle(signal, few, circle, 0.0, notch, rule, steps, tolerance, room), 0.0)
+    other = (
+        *_worst_angle(signal, few, circle, math.pi, notch, rule, steps, tolerance, room),
+        math.pi,
+    )
+    best, best_angle, known = Rating(0.0, 0.0, -1.0), 0.0, few
+    for value, angle, end in (one, other) if one[0] >= other[0] else (other, one):
+        shortfall = best.bound - value
+        if (
+            shortfall >= 0.0
+            and _cycles_that_matter(signal, circle, end, notch, rule, shortfall, room) == few
+        ):
+            break
+        allowed = TAIL_SHARE * tolerance * max(value, best.bound)
+        cycles = _cycles_that_matter(signal, circle, end, notch, rule, allowed, room)
+        if cycles > known:
+            _find_loops(signal, circle.mises, notch, known, cycles, room)
+            known = cycles
+        whole = _rate(signal, cycles, circle, angle, notch, rule, steps, room)
+        if uses_shear(rule) and value < whole * (1.0 - math.sqrt(tolerance)):
+            angle = _worst_angle(signal, cycles, circle, end, notch, rule, steps, tolerance, room)[
+                1
+            ]
+            whole = _rate(signal, cycles, circle, angle, notch, rule, steps, room)
+        if whole > best.bound:
+            damage = whole if whole > LEAST_DAMAGE else 0.0
+            best, best_angle = Rating(damage, worst_parameter(rule, counted, cycles), whole), angle
+    return best, best_angle
 
 
 @entry_point
 def assess_proportional(
     stress: Floats,
-    given_signal: Signal,
-    given_notch: NotchRule,
+    signal: Signal,
+    notch: NotchRule,
     given_rule: Rule,
     steps: Singles,
     search: Search,
@@ -313,7 +323,6 @@ def assess_proportional(
     results: Floats,
 ) -> None:
     """Fill a row of `results` for each S in `stress` (nodes, 6)."""
-    signal, notch = by_reference(given_signal), by_reference(given_notch)
     rule, room = by_reference(given_rule), by_reference(given_room)
     largest_load = max(abs(signal.loads[signal.ends[0, 0]]), abs(signal.loads[signal.ends[0, 1]]))
     for node in range(len(stress)):
@@ -321,13 +330,8 @@ def assess_proportional(
         (high, middle, low), axes = principal(tensor)
         mises = math.sqrt(mises_product(tensor, tensor))
         circle = Circle(0.5 * (high + low), 0.5 * (high - low), (high + middle + low) / 3.0, mises)
-        cycles, angle = _worst_plane(signal, circle, notch, rule, steps, search, room)
-        _rate(signal, cycles, circle, angle, notch, rule, steps, room)
-        damage = 0.0
-        for cycle in range(cycles):
-            damage += signal.weights[cycle] * room.counted.damage[cycle]
-        normal = mix(math.cos(0.5 * angle), axes[0], math.sin(0.5 * angle), axes[2])
-        store(result, Rating(damage, worst_parameter(rule, room.counted, cycles), 0.0), normal)
+        rating, angle = _worst_plane(signal, circle, notch, rule, steps, search, room)
+        store(result, rating, mix(math.cos(0.5 * angle), axes[0], math.sin(0.5 * angle), axes[2]))
         result[GIVEN_PEAK] = mises * largest_load
         result[LOCAL_PEAK] = mises * _first_loading(largest_load, mises, notch)[0]
         if mises * largest_load > notch.elastic_limit:

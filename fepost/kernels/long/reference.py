@@ -53,3 +53,9 @@ def by_reference(typing: Any, value: Any) -> Any:
         return cgutils.alloca_once_value(builder, values[0])
 
     return _Reference(value)(value), emit
+
+
+@intrinsic
+def by_value(typing: Any, reference: Any) -> Any:
+    """The tuple itself, so that a tight loop need not read its fields again and again."""
+    return reference.target(reference), lambda context, builder, _, values: builder.load(values[0])

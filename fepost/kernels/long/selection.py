@@ -121,9 +121,10 @@ def copy_samples(rows: Singles, extent: Extent, times: Singles, target: int) -> 
     is_elastic = extent.strain == extent.stress
     for kind in range(1 if is_elastic else 2):
         source, copy = rows[extent.strain if kind else extent.stress], rows[target + kind]
-        for index in range(extent.dimensions):
-            for place in range(len(times)):
-                copy[index, place] = source[index, np.uint64(times[place])]
+        for place in range(len(times)):
+            time = np.uint64(int(times[place]))
+            for index in range(extent.dimensions):
+                copy[index, place] = source[index, time]
         pad(copy, extent.dimensions, len(times))
     return Extent(extent.dimensions, len(times), target, target if is_elastic else target + 1, 0)
 

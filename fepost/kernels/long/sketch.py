@@ -178,9 +178,7 @@ def _gates(
 def _mark_cycles(tally: Tally, count: int, gate: float, marks: Singles) -> None:
     for cycle in range(count):
         if tally.share[cycle] > gate:
-            marks[np.uint64(tally.cycles.start[cycle])] = marks[
-                np.uint64(tally.cycles.turn[cycle])
-            ] = LASTING
+            marks[int(tally.cycles.start[cycle])] = marks[int(tally.cycles.turn[cycle])] = LASTING
 
 
 @entry_point

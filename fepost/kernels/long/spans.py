@@ -12,15 +12,16 @@ def find_closings(
     signal: Singles, cycles: Cycles, whole: int, count: int, last: Singles, share: Singles
 ) -> None:
     """Each span's last sample, and the share of the next step that it takes to close."""
+    limit = len(signal) - 3 * WIDE
     for cycle in range(whole):
         level, sample = cycles.first[cycle], int(cycles.turn[cycle])
         sign = np.float32(1.0) if level > cycles.other[cycle] else np.float32(-1.0)
         while True:
             reached = bits(sign * load_wide(signal, sample + 1) >= sign * level)
-            if reached:
+            if reached or sample > limit:
                 break
             sample += WIDE
-        place = np.uint64(sample + first_bit(reached))
+        place = np.uint64(sample + first_bit(reached | 1 << WIDE))
         before, after = signal[place], signal[place + np.uint64(1)]
         last[cycle], share[cycle] = np.int64(place), (level - before) / (after - before)
     for cycle in range(whole, count):

@@ -18,7 +18,7 @@ from .chart import VALUE, Chart, Goal, highest_row, plane_in
 from .climb import explore
 from .coordinates import DETAIL, Extent
 from .damage import rate_alone, rung_of, whole_cycle
-from .plane import Bench, Plane, View, rate_exactly, resolve
+from .plane import ROUNDING, Bench, Plane, View, rate_exactly, resolve
 from .seeds import find_seeds
 from .selection import LASTING, remark, select
 from .sketch import ANCHOR_SHARE, Drafts, draw_sketch
@@ -117,7 +117,9 @@ def most_damaged_plane(
         if sketch.is_loop:
             return best, normal, False
         whole, rough = (
-            View(extent, sketch.fine_gate, closed, rung, stress_room),
+            View(
+                extent, sketch.fine_gate if assumed > 1.0 else ROUNDING, closed, rung, stress_room
+            ),
             View(sketch.extent, sketch.gate, closed, rung, stress_room),
         )
         count = find_seeds(
