@@ -92,7 +92,8 @@ def scan(plan, channels, tensors, grid):
 def main():
     chosen = choose(__doc__, 1000)
     print(
-        f"{chosen.nodes:,} of 100,000 nodes x {chosen.samples:,} samples. A miss is the scan's damage over the other, less 1.\n"
+        f"{chosen.nodes:,} of 100,000 nodes x {chosen.samples:,} samples."
+        " A miss is the scan's damage over the other, less 1.\n"
     )
     print(
         "| Job | Load | With two maxima within 5% | Worst miss | Misses over 1% | 10° grid: median, worst |"

@@ -40,7 +40,8 @@ def main():
             if row.channels == 1:
                 vectorised = pylife_vectorised_rate(cases, signals[0])
                 print(
-                    f"| pyLife's vectorised path | {load} | {vectorised:,.0f} | {pylife:.0f} | {vectorised / pylife:.1f} | | | |"
+                    f"| pyLife's vectorised path | {load} | {vectorised:,.0f} | {pylife:.0f} |"
+                    f" {vectorised / pylife:.1f} | | | |"
                 )
 
 

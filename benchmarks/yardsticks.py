@@ -5,6 +5,8 @@ import time
 import numba
 import numpy as np
 import pandas as pd
+import pylife.strength.fatigue
+import pylife.stress.equistress  # noqa: F401 (these two give pandas its accessors)
 from pylife.stress.rainflow import FourPointDetector, LoopValueRecorder
 
 SLOPE = 8
@@ -59,9 +61,6 @@ def plain_rate(cases, signals, nodes=600):
 def pylife_vectorised_rate(cases, signal, nodes=2000):
     """pyLife's path for one channel: count once, scale the collective to each node, and look up the
     cycles. It corrects no plasticity and searches no plane."""
-    import pylife.strength.fatigue  # noqa: F401
-    import pylife.stress.equistress  # noqa: F401
-
     began = time.perf_counter()
     loops = FourPointDetector(recorder=LoopValueRecorder()).process(signal).recorder.collective
     stress = pd.DataFrame(cases[0, :nodes], columns=["S11", "S22", "S33", "S12", "S23", "S13"])

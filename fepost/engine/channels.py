@@ -70,11 +70,14 @@ def samples_that_matter(channels: Floats, closed: bool) -> np.ndarray:
 
 
 def outline_samples(channels: Floats) -> np.ndarray:
-    """Samples that include the corners of the path's convex hull, where convex measures peak."""
+    """Samples that include the corners of the path's convex hull, where convex measures peak.
+
+    The first sample is among them, as searches for a long chord start there.
+    """
     if len(channels) == 1:
-        return np.unique([channels.argmin(), channels.argmax()])
+        return np.unique([0, channels.argmin(), channels.argmax()])
     if 2 <= len(channels) <= _MOST_HULL_DIMENSIONS:
-        return np.sort(ConvexHull(channels.T).vertices)
+        return np.union1d([0], ConvexHull(channels.T).vertices)
     return np.arange(channels.shape[1])
 
 
@@ -113,5 +116,5 @@ def long_tensors(channels: Channels | None, tensors: Floats) -> Floats:
 def long_loads(channels: Channels | None, instants: int) -> Loads:
     if channels is None:
         return Loads(np.zeros((0, 0), np.float32), instants, np.zeros(0, np.float32))
-    outline = channels.outline if len(channels.outline) < channels.samples else []
+    outline = channels.outline if len(channels.outline) < channels.samples else np.zeros(0)
     return Loads(channels.rows, channels.samples, np.array(outline, np.float32))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..kernels.columns import FLAGS, PARAMETER, RESULT_SIZE, UTILISATION
+from ..kernels.columns import CLIMBED, FLAGS, PARAMETER, RESULT_SIZE, UTILISATION
 from ..kernels.cycle_damage import ON_SHEAR
 from ..kernels.jit import Floats
 from ..kernels.long.damage import steps_of
@@ -114,9 +114,10 @@ class CountingRoute:
         finds_largest = setup.searches_for_utilisation and setup.search.measure == CIRCLE
         results = self._assess_long(stress, strain, finds_largest)
         low, high = _deep_fold(setup.rule.ladder)
-        is_left = (results[:, FLAGS] == 0) | (
-            (low < results[:, PARAMETER]) & (results[:, PARAMETER] < high)
-        )
+        parameter, flags = results[:, PARAMETER], results[:, FLAGS].astype(int)
+        # With no cycle in the counted channel, the others may still do damage.
+        is_blank = (flags & CLIMBED > 0) & (parameter == 0)
+        is_left = (flags == 0) | is_blank | ((low < parameter) & (parameter < high))
         largest = results[:, UTILISATION].copy()
         if setup.searches_for_utilisation and not finds_largest:
             largest[~is_left] = general.largest_parameter(*part(~is_left))

@@ -13,7 +13,7 @@ from .reuse import reused
 NO_DRAFTS = Drafts(
     np.zeros(0), np.zeros((0, 2)), np.zeros((0, 0), np.float32), np.zeros(0, np.int64)
 )
-_SLOPES = 1.25 ** np.arange(14)
+_SLOPES: Floats = np.power(1.25, np.arange(14), dtype=np.float64)
 _ON_A_CIRCLE, _ON_A_SPHERE = 64, 600
 
 

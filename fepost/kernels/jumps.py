@@ -46,7 +46,7 @@ def _overtaken_by(counter: Counter, cycle: int) -> int:
 def _other_span(
     counter: Counter, signal: Floats, cycle: int, case: int, final: int
 ) -> tuple[int, int, int, int]:
-    """Two reversals that may swap, and the cycle's span if they do; for each of three cases."""
+    """Two reversals that may swap, and the cycle's span if they do; for each of four cases."""
     start, turn, end = counter.start[cycle], counter.turn[cycle], counter.end[cycle]
     if case == 0:
         rival = _overtaken_by(counter, cycle)
@@ -54,16 +54,51 @@ def _other_span(
     if case == 1:
         before = counter.before[cycle]
         return (before if before < start else turn), turn, before, turn
-    return start, end, turn, final
+    if case == 2:
+        return start, end, turn, final
+    # The last cycle on the way back would close this one early.
+    inner = max(cycle - 1, 0)
+    rival = counter.start[inner] if counter.end[inner] == end else start
+    return start, rival, start, rival if rival > turn else counter.last[cycle]
 
 
 @hot_kernel
 def _leaves_band(signal: Floats, turn: int, end: int, final: int) -> int:
-    """The last sample from `end` on at which the signal is still between the two reversals."""
+    """The first sample after `end` at which the signal is no longer between the two reversals."""
     top, bottom = max(signal[end], signal[turn]), min(signal[end], signal[turn])
     while end < final and bottom <= signal[end + 1] <= top:
         end += 1
-    return end
+    return min(end + 1, final)
+
+
+@hot_kernel
+def _second_half_from(counter: Counter, cycle: int, step: int, cycles: int) -> int:
+    """The half cycle two before or after this one, or the last on that side."""
+    found, index, left = cycle, cycle + step, 2
+    while left > 0 and 0 <= index < cycles:
+        if counter.weight[index] < 1.0:
+            found, left = index, left - 1
+        index += step
+    return found
+
+
+@kernel
+def _widest_half(
+    counter: Counter, history: Floats, signal: Floats, cycle: int, cycles: int, angle: float
+) -> tuple[int, int]:
+    """A half cycle's span if its ends gave way to all nearby reversals that may overtake them."""
+    first, last = start, turn = counter.start[cycle], counter.turn[cycle]
+    earliest = counter.start[_second_half_from(counter, cycle, -1, cycles)]
+    latest = counter.turn[_second_half_from(counter, cycle, 1, cycles)]
+    for reversal in counter.reversals:
+        if (earliest <= reversal < first or reversal > last) and (
+            _may_swap(history, signal, reversal, start, angle)
+            or _may_swap(history, signal, reversal, turn, angle)
+        ):
+            first, last = min(first, reversal), max(last, reversal)
+        if reversal >= latest:
+            break
+    return first, last
 
 
 @kernel
@@ -100,19 +135,23 @@ def room_for_jumps(
     rise = fall = spread = 0.0
     for cycle in range(cycles):
         own = most = least = counter.damage[cycle]
-        if own <= JUMP_SHARE * bound or counter.weight[cycle] < 1.0:
+        if own <= JUMP_SHARE * bound:
             continue
-        for case in range(3):
-            one, other, first, last = _other_span(counter, signal, cycle, case, final)
-            if not _may_swap(history, signal, one, other, angle):
-                continue
-            if case == 2:
-                last = _leaves_band(signal, first, other, final)
+        weight = counter.weight[cycle]
+        for case in range(4 if weight == 1.0 else 1):
+            if weight < 1.0:
+                first, last = _widest_half(counter, history, signal, cycle, cycles, angle)
+            else:
+                one, other, first, last = _other_span(counter, signal, cycle, case, final)
+                if one == other or not _may_swap(history, signal, one, other, angle):
+                    continue
+                if case == 2:
+                    last = _leaves_band(signal, first, other, final)
             other_cycle = _over_span(counter, rule, counted, cycle, first, last, spare)
             damage = rate_cycle(rule, other_cycle, slack, shift).bound
             most, least = max(most, damage), min(least, damage)
-        rise, fall = rise + most - own, fall + own - least
-        spread += (most - own) ** 2
+        rise, fall = rise + weight * (most - own), fall + weight * (own - least)
+        spread += (weight * (most - own)) ** 2
     # The worst plane may lie on the edge of a jump, where damage still climbs.
     climb = min(EDGE_SLOPE * min(angle, EDGE_ANGLE) * bound, rise + fall)
     # Many cycles do not all jump the same way at once.

@@ -26,6 +26,7 @@ class Chart(NamedTuple):
     seeds: Floats
     chords: Floats
     axes: Floats
+    rises: Floats  # of log damage, at the probes of a climb
     edges: Floats
     waiting: Floats  # ends at the first row whose key is zero
 
@@ -43,6 +44,7 @@ def new_chart() -> Chart:
         seeds=np.zeros((64, LISTED_SIZE)),
         chords=np.zeros((MOST_PROBES, 6)),
         axes=np.zeros((6, 7)),
+        rises=np.zeros(8),
         edges=np.zeros((MOST_EDGES, EDGE_SIZE)),
         waiting=np.zeros((256, WAITING_SIZE)),
     )

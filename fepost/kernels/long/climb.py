@@ -3,7 +3,7 @@
 import math
 
 from ..cycle_damage import uses_shear
-from ..jit import hot_kernel, kernel, step
+from ..jit import Floats, hot_kernel, kernel, step
 from ..plane_damage import kind_of, projector_of
 from ..tensors import (
     ZERO,
@@ -27,6 +27,17 @@ from .plane import Bench, Plane, View, rate
 FREE = -1  # in place of an edge to climb along
 # Radians. A scan's stride is the turn of the counted signal's shape, at the default tolerance.
 _STRIDE, _FINE_STRIDE, _SCAN_STRIDE = 0.035, 0.014, 0.024
+_PROBES = (
+    (1.0, 0.0, 0.0),
+    (-1.0, 0.0, 0.0),
+    (0.0, 1.0, 0.0),
+    (0.0, -1.0, 0.0),
+    (0.0, 0.0, 1.0),
+    (0.0, 0.0, -1.0),
+    (0.0, 1.0, 1.0),
+)
+_LONGEST_MOVE, _LONGEST_ON_A_RIDGE = 1.5, 4.0  # strides
+_LEAST_GAIN = 0.25  # of the tolerance, for another move
 # A second or third axis is scanned if the shape turns this fast about it.
 _ROUGH = 0.15
 # The share that damage may yet gain along an edge; and near an anchor, apart from jumps.
@@ -54,6 +65,39 @@ def _free_axes(plane: Plane, of_shear: bool, chart: Chart, edge: int) -> tuple[F
     return (first, cross(gradient, first), normal), 1 + of_shear
 
 
+@hot_kernel
+def _to_top(slope: float, curvature: float, most: float) -> float:
+    """Strides to the top of a parabola."""
+    return min(max(slope / max(curvature, 1e-9), -most), most)
+
+
+@hot_kernel
+def _along_ridge(slopes: Vector, curvatures: Vector, twist: float) -> tuple[float, float]:
+    """Newton's step about the second and third axis, which `twist` couples.
+
+    Under one main stress, shear is equal on a cone of planes. That ridge runs between these axes.
+    """
+    angle = 0.5 * math.atan2(2.0 * twist, curvatures[1] - curvatures[2])
+    cos, sin = math.cos(angle), math.sin(angle)
+    mean = 0.5 * (curvatures[1] + curvatures[2])
+    spread = math.hypot(0.5 * (curvatures[1] - curvatures[2]), twist)
+    steep = _to_top(cos * slopes[1] + sin * slopes[2], mean + spread, _LONGEST_MOVE)
+    flat = _to_top(cos * slopes[2] - sin * slopes[1], mean - spread, _LONGEST_ON_A_RIDGE)
+    return cos * steep - sin * flat, sin * steep + cos * flat
+
+
+@hot_kernel
+def _move(rises: Floats, count: int) -> Vector:
+    """Strides about each axis, from log damage a stride either way, and a stride about the last two."""
+    slopes = 0.5 * (rises[0] - rises[1]), 0.5 * (rises[2] - rises[3]), 0.5 * (rises[4] - rises[5])
+    curvatures = -rises[0] - rises[1], -rises[2] - rises[3], -rises[4] - rises[5]
+    first = _to_top(slopes[0], curvatures[0], _LONGEST_MOVE)
+    if count < 3:
+        return first, _to_top(slopes[1], curvatures[1], _LONGEST_MOVE) * (count > 1), 0.0
+    second, third = _along_ridge(slopes, curvatures, rises[2] + rises[4] - rises[6])
+    return first, second, third
+
+
 @kernel
 def climb(
     bench: Bench,
@@ -65,18 +109,16 @@ def climb(
     goal: Goal,
     chart: Chart,
 ) -> Choice:
-    """Fit a parabola to log damage about each axis and go to its top, until that is within reach."""
-    best = start
-    for _ in range(12):
-        (value, plane), move, farthest, before = best, (0.0, 0.0, 0.0), 0.0, 0.0
+    """Fit a paraboloid to log damage and go to its top, until that is within reach."""
+    best, rises, move = start, chart.rises, (0.0, 0.0, 0.0)
+    for _ in range(20):
+        value, plane = best
         axes, count = _free_axes(plane, uses_shear(bench.rule), chart, edge)
-        for trial in range(2 * count + 1):
-            axis = axes[min(trial // 2, 2)]
-            tried = (
-                turned(plane, move)
-                if trial == 2 * count
-                else _turned_about(plane, axis, stride * (1 - 2 * (trial % 2)))
-            )
+        probes = 2 * count + (count == 3)
+        for trial in range(probes + 1):
+            move = _move(rises, count) if trial == probes else _PROBES[trial]
+            turn = mix(1.0, mix(move[0], axes[0], move[1], axes[1]), move[2], axes[2])
+            tried = _turned_about(plane, turn, stride)
             if edge != FREE:
                 tried = beyond(chart.waiting, edge, tried)
             found = (
@@ -84,15 +126,10 @@ def climb(
                 if looks
                 else rate(bench, view, tried, 0.0)
             )
-            best, rise = (
-                better(best, (found, tried)),
-                math.log(max(found, 1e-300) / max(value, 1e-300)),
-            )
-            if trial % 2:
-                steps = min(max(0.5 * (before - rise) / max(-before - rise, 1e-9), -1.5), 1.5)
-                move, farthest = mix(1.0, move, steps * stride, axis), max(farthest, abs(steps))
-            before = rise
-        if farthest < 1.2 or best[0] <= value * (1.0 + 0.25 * goal.tolerance):
+            best = better(best, (found, tried))
+            rises[trial] = math.log(max(found, 1e-300) / max(value, 1e-300))
+        farthest = max(abs(move[0]), abs(move[1]), abs(move[2]))
+        if farthest < 1.2 or best[0] <= value * (1.0 + _LEAST_GAIN * goal.tolerance):
             break
     return best
 

@@ -133,12 +133,10 @@ def _ties(
 def _difference(bench: Bench, view: View, of_strain: int, one: int, other: int) -> Tensor:
     extent, point = view.extent, bench.tally.weights
     rows = bench.history.rows[set_of(extent, of_strain)]
-    one, other = (
-        np.uint32(one) % np.uint32(extent.samples),
-        np.uint32(other) % np.uint32(extent.samples),
-    )
+    first = np.uint32(one) % np.uint32(extent.samples)
+    second = np.uint32(other) % np.uint32(extent.samples)
     for index in range(extent.dimensions):
-        point[index] = rows[index, one] - rows[index, other]
+        point[index] = rows[index, first] - rows[index, second]
     return tensor_of(bench.history, extent, of_strain, point)
 
 

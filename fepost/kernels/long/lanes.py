@@ -110,8 +110,9 @@ def _define_unary(function: Any, name: str) -> None:
     lower_builtin(function, _LanesType)(lower)
 
 
-for _function, _name in ((abs, "fabs"), (math.sqrt, "sqrt"), (math.floor, "floor")):
-    _define_unary(_function, f"llvm.{_name}.v8f32")
+_define_unary(abs, "llvm.fabs.v8f32")
+_define_unary(math.sqrt, "llvm.sqrt.v8f32")
+_define_unary(math.floor, "llvm.floor.v8f32")
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int) -> Any:
@@ -123,7 +124,9 @@ def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, widt
 def _loader(width: int) -> Any:
     def typed(typing: Any, array: Any, index: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            return builder.load(_address(context, builder, array, *values, width), align=4)
+            return builder.load(
+                _address(context, builder, array, values[0], values[1], width), align=4
+            )
 
         return _LanesType(array.dtype, width)(array, types.intp), emit
 
@@ -155,7 +158,7 @@ def put(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
     """array.flat[index : index + width] = lanes."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        address = _address(context, builder, array, *values[:2], lanes.width)
+        address = _address(context, builder, array, values[0], values[1], lanes.width)
         builder.store(values[2], address, align=4)
 
     return (types.none(array, types.intp, lanes), emit) if lanes.element == array.dtype else None

@@ -113,7 +113,7 @@ def gate_for(shares: Singles, powers: Singles, count: int, together: float) -> f
 
 @kernel
 def mean_chord(
-    history: History, extent: Extent, of_strain: int, tally: Tally, count: int, weights: Floats
+    history: History, extent: Extent, of_strain: int, tally: Tally, count: int, weights: np.ndarray
 ) -> Tensor:
     """The counted cycles' ranges as tensors, each per unit of its range, summed with these weights."""
     rows, cycles, chord, samples = (
@@ -130,10 +130,8 @@ def mean_chord(
     for cycle in range(count):
         if weights[cycle] > 0.02 * largest:
             start, turn = int(cycles.start[cycle]), int(cycles.turn[cycle])
-            start, turn = (
-                np.uint64(start - samples * (start >= samples)),
-                np.uint64(turn - samples * (turn >= samples)),
-            )
+            one = np.uint64(start - samples * (start >= samples))
+            other = np.uint64(turn - samples * (turn >= samples))
             weight = weights[cycle] / largest
             factor = (
                 weight
@@ -142,7 +140,7 @@ def mean_chord(
             )
             summed += weight
             for index in range(extent.dimensions):
-                chord[index] += factor * (rows[index, start] - rows[index, turn])
+                chord[index] += factor * (rows[index, one] - rows[index, other])
     scale = 1.0 / (max(summed, 1.0) * history.scales[1 + of_strain, 0])
     return add_scaled(ZERO, scale, tensor_of(history, extent, of_strain, chord))
 
