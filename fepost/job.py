@@ -93,6 +93,8 @@ class Analysis(Table):
     """The part's axis, for method `reis`."""
     residue: Literal["closed", "half"] = "closed"
     tolerance: Annotated[Number, Field(ge=1e-4, le=1.0)] = 0.01
+    search: Literal["auto", "full"] = "auto"
+    """`full` keeps the general plane search at every node of a large job."""
     life_cap: Annotated[float, Field(ge=1)] = 1e12
 
 

@@ -14,6 +14,7 @@ from .kernels.columns import (
     GIVEN_PEAK,
     LOCAL_PEAK,
     MANY_CYCLES,
+    MISSED,
     OVERLOADED,
     SIGN_IN_DOUBT,
     UNCONVERGED,
@@ -114,6 +115,11 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
         notes.assume(
             f"The plane was found by the search for long histories{where(climbed)}, whose tolerance is"
             f" measured and not proved. The general search checked it{where(flags & CHECKED > 0)}."
+        )
+    if (missed := flags & MISSED > 0).any():
+        notes.warn(
+            f"The check found more damage than `tolerance` allows{where(missed)}, and mended it. At"
+            " milder nodes, which were not checked, lives may be too long: set search = 'full'."
         )
     for flag, reason in FAILURES.items():
         if (failed := flags & flag > 0).any():

@@ -39,8 +39,8 @@ def run_long(monkeypatch):
 
     def run(tables, **keys):
         with monkeypatch.context() as patch:
-            patch.setattr(counting, "LEAST_WORK", 0)
-            patch.setattr(counting, "LEAST_WORK_IN_SHEAR", 0)
+            patch.setattr(counting, "LEAST_WORK", 1)
+            patch.setattr(counting, "LEAST_WORK_IN_SHEAR", 1)
             patch.setattr(fepost.engine, "_check_the_worst", lambda *_: None)
             return fepost.run(tables, **keys)
 
@@ -164,7 +164,8 @@ def test_the_incremental_correction_takes_the_long_route(run_long):
 
 
 @pytest.mark.parametrize("method", ["swt", "findley"])
-def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, method):
+def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, monkeypatch, method):
+    monkeypatch.setattr("fepost.engine.routes.take_turns", lambda _: False)
     # One large cycle along x, and seventy smaller ones along an oblique axis that do 3% more damage.
     oblique = slow.voigt(np.outer([1, 2, 2], [1, 2, 2]) / 9)
     large, small = np.zeros((2, 150))
@@ -176,7 +177,7 @@ def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, method):
     ]
     small *= np.exp(np.interp(np.log(1.03 * alone), np.log(damages), np.log(sizes)))
     tables = job(
-        cloud(tensor([1]), oblique[None]),
+        cloud(tensor([1, 1]), np.array([oblique, oblique])),
         channel_loads([large, small]),
         METAL,
         method=method,
@@ -186,6 +187,36 @@ def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, method):
     assert was_long(result)
     assert result.damage[0] > 1.02 * alone
     assert_alike(result, fepost.run(tables))
+
+
+def test_blocks_of_load_in_different_directions_take_the_general_route(run_long):
+    cases, signals = random_job(3, 3, nodes=2, samples=240)
+    for channel in range(3):
+        signals[channel] *= np.arange(240) // 80 == channel
+    assert not was_long(run_long(job(cloud(*cases), channel_loads(signals), method="swt")))
+
+
+def test_the_full_search_can_be_asked_for(run_long):
+    cases, signals = random_job(3, 3, nodes=2)
+    tables = job(cloud(*cases), channel_loads(signals), method="swt", search="full")
+    assert not was_long(run_long(tables))
+
+
+def test_a_miss_at_the_worst_node_widens_the_check_and_is_reported(monkeypatch):
+    cases, signals = random_job(3, 3, nodes=9)
+    tables = job(cloud(*cases), channel_loads(signals), method="swt", correction="neuber")
+    general, honest = fepost.run(tables), counting.CountingRoute._assess_long
+
+    def careless(*arguments):
+        results = honest(*arguments)
+        results[:, 0] *= 0.9
+        return results
+
+    monkeypatch.setattr(counting, "LEAST_WORK", 1)
+    monkeypatch.setattr(counting.CountingRoute, "_assess_long", careless)
+    result = fepost.run(tables)
+    np.testing.assert_array_equal(result.damage, general.damage)
+    assert any("more damage than `tolerance` allows at 9" in text for text in result.warnings)
 
 
 def test_ripples_under_a_preload_are_not_left_out(run_long):
@@ -200,7 +231,7 @@ def test_degenerate_nodes_get_the_general_routes_life(run_long, method):
     cases, signals = random_job(9, 2, nodes=7)
     static = np.zeros((7, 6))
     cases[:, :2], static[1] = 0, tensor(700)
-    cases[:, 2] = np.outer([40, 70], [1, 1, 1, 0, 0, 0])
+    cases[:, 2] = np.outer([40, 70], [1, 1, 1.3, 0, 0, 0])
     cases[:, 3], static[3] = 1e-4 * cases[:, 3], tensor(800, xy=100)
     cases[:, 4] *= 1e-25
     cases[:, 5], static[5] = 0.2 * cases[:, 5], tensor(-900, -900, -900)
@@ -255,23 +286,6 @@ def test_a_capped_node_truly_lives_that_long(run_long, method):
     assert 20 < np.count_nonzero(capped.life == 1e8) < 110
     assert np.any(capped.damage == 0)
     np.testing.assert_allclose(capped.life, np.minimum(whole.life, 1e8), rtol=0.01)
-
-
-def test_the_general_search_has_the_last_word_at_the_worst_node(monkeypatch):
-    cases, signals = random_job(12, 2)
-    tables = job(cloud(*cases), channel_loads(signals), method="swt", correction="neuber")
-    general, assess_long = fepost.run(tables), counting.CountingRoute._assess_long
-
-    def falling_short(*arguments):
-        results = assess_long(*arguments)
-        results[:, 0] *= 0.5
-        return results
-
-    monkeypatch.setattr(counting, "LEAST_WORK", 1)
-    monkeypatch.setattr(counting.CountingRoute, "_assess_long", falling_short)
-    result = fepost.run(tables)
-    assert result.damage.max() == general.damage.max()
-    assert any("checked it at 1 node" in note for note in result.assumptions)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -15,6 +15,7 @@ from ..kernels.columns import (
     CORRECTIONS,
     DAMAGE,
     FLAGS,
+    MISSED,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
     RESULT_SIZE,
@@ -34,8 +35,8 @@ Source = Callable[[Rows], tuple[Floats, Floats | None]]
 _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
 _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
-# The general search checks the worst node in this many, up to this number.
-_NODES_PER_CHECK, _MOST_CHECKED = 2000, 20
+# The general search checks the worst node in this many, up to this number; after misses, to that.
+_NODES_PER_CHECK, _FIRST_CHECKED, _MOST_CHECKED = 2000, 20, 500
 # The most input in one block.
 _BLOCK_BYTES = 8 << 20
 
@@ -112,20 +113,37 @@ def _corrected(setup: Setup, correction: str) -> Setup:
     return replace(setup, analysis=setup.analysis.model_copy(update={"correction": correction}))
 
 
-def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
-    """The search on long histories climbs, so the general one has the last word at the worst nodes."""
-    worst = np.argsort(-results[:, DAMAGE], kind="stable")
-    worst = worst[: np.clip(len(results) // _NODES_PER_CHECK, 1, _MOST_CHECKED)]
-    worst = worst[results[worst, FLAGS].astype(int) & CLIMBED > 0]
-    for code in np.unique(results[worst, CORRECTION]):
-        rows = worst[results[worst, CORRECTION] == code]
+def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> bool:
+    """Redo these rows by the general search. Returns whether the first one missed any."""
+    for code in np.unique(results[checked, CORRECTION]):
+        rows = checked[results[checked, CORRECTION] == code]
         # As a job of one node, these take the general route.
         second = sweeper.sweep(
             _corrected(setup, CORRECTIONS[int(code)]), rows, 1, "Checking the worst nodes"
         )
-        is_worse = second[:, DAMAGE] > results[rows, DAMAGE]
+        first = results[rows, DAMAGE]
+        is_worse = second[:, DAMAGE] > first
+        is_missed = second[:, DAMAGE] > first * (1 + setup.analysis.tolerance)
         results[rows[is_worse]] = second[is_worse]
-        results[rows, FLAGS] = results[rows, FLAGS].astype(int) | CLIMBED | CHECKED
+        flags = results[rows, FLAGS].astype(int)
+        results[rows, FLAGS] = flags | CLIMBED | CHECKED | MISSED * is_missed
+    return bool(np.any(results[checked, FLAGS].astype(int) & MISSED))
+
+
+def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
+    """The search on long histories climbs, so the general one has the last word at the worst nodes.
+
+    Each time that it finds a miss, it goes on to twice as many.
+    """
+    worst = np.argsort(-results[:, DAMAGE], kind="stable")
+    done, count = 0, int(np.clip(len(results) // _NODES_PER_CHECK, 1, _FIRST_CHECKED))
+    while done < _MOST_CHECKED:
+        rows = worst[done : done + count]
+        if not _check(
+            sweeper, setup, results, rows[results[rows, FLAGS].astype(int) & CLIMBED > 0]
+        ):
+            break
+        done, count = done + count, 2 * count
 
 
 def assess_all(

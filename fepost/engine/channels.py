@@ -14,6 +14,7 @@ from ..kernels.long.node import Loads
 # A channel that the others explain to this share of its own size adds nothing.
 _DEPENDENT = 1e-10
 _MOST_HULL_DIMENSIONS = 4
+_STRETCH, _THIN, _MUCH = 16, 0.15, 0.15  # samples; a width over a length; a share of the path
 
 
 def as_kernel_input(array: Floats) -> Floats:
@@ -79,6 +80,26 @@ def outline_samples(channels: Floats) -> np.ndarray:
     if 2 <= len(channels) <= _MOST_HULL_DIMENSIONS:
         return np.union1d([0], ConvexHull(channels.T).vertices)
     return np.arange(channels.shape[1])
+
+
+def take_turns(channels: Floats) -> bool:
+    """Whether much of the path runs along one line at a time, as in a programme of load blocks.
+
+    A stretch of some two cycles is a line if the directions of its steps hardly spread.
+    """
+    steps = channels - np.roll(channels, 1, axis=1)
+    reversals = np.count_nonzero(np.diff(steps > 0), axis=1).max(initial=0)
+    size = max(_STRETCH, 4 * steps.shape[1] // max(reversals, 1))
+    if len(steps) < 2 or steps.shape[1] < size:
+        return False
+    steps = steps[:, : steps.shape[1] // size * size]
+    steps = np.linalg.svd(steps, full_matrices=False)[2]  # whitened, so that no channel dominates
+    lengths = np.linalg.norm(steps, axis=0)
+    directions = steps / np.maximum(lengths, _DEPENDENT * lengths.max())
+    stretches = directions.reshape(len(steps), -1, size).swapaxes(0, 1)
+    along, across = np.linalg.svd(stretches, compute_uv=False).T[:2]
+    travel = lengths.reshape(-1, size).sum(axis=1)
+    return bool(travel[across < _THIN * along].sum() > _MUCH * travel.sum())
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,10 @@ class CountingRoute:
         setup, loads = self.setup, long_loads(self.channels, stress.shape[1])
         rule = setup.rule._replace(constants=setup.rule.constants.copy())
         builder = reused(new_builder, loads.samples, len(loads.channels))
-        results = np.zeros((len(stress), RESULT_SIZE))
+        results, search = np.zeros((len(stress), RESULT_SIZE)), self.general.search
+        if len(self.drafts.slopes) == 0:
+            # With more than three channels, damage has more and finer jumps.
+            search = search._replace(tolerance=0.5 * search.tolerance)
         assess_long_histories(
             long_tensors(self.channels, stress),
             np.zeros((len(stress), 0, 6))
@@ -96,7 +99,7 @@ class CountingRoute:
             loads,
             setup.notch,
             _least_radius(setup),
-            self.general.search,
+            search,
             finds_largest,
             new_room(builder, reused(new_tally, loads.samples), self.drafts, rule, self.steps),
             results,

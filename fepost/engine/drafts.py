@@ -61,7 +61,8 @@ def draw_drafts(channels: Channels, closed: bool, tolerance: float, workers: Wor
     times = np.argsort(~is_marked, axis=1, kind="stable")[:, : sizes.max()]
     return Drafts(
         _SLOPES,
-        np.median(np.concatenate(gates), axis=0),
+        # Where channels act at different times, only a few directions have need of the small cycles.
+        np.concatenate(gates).min(axis=0),
         times.astype(np.float32, order="C"),
         sizes,
     )

@@ -5,7 +5,7 @@ from typing import Protocol
 from ..kernels.jit import Floats
 from ..methods.criterion import Route
 from .blocks import Workers
-from .channels import Channels
+from .channels import Channels, take_turns
 from .counting import LONG, CountingRoute, is_countable
 from .norm import NormRoute, TableRoute, is_norm
 from .plastic import PlasticRoute
@@ -21,14 +21,22 @@ class NodeRoute(Protocol):
         ...
 
 
+def _may_climb(setup: Setup, channels: Channels | None) -> bool:
+    """Blocks of load in different directions make narrow maxima, which a climb can miss."""
+    return setup.analysis.search == "auto" and not (channels and take_turns(channels.values))
+
+
 def choose_route(setup: Setup, signals: Floats | None, nodes: int, workers: Workers) -> NodeRoute:
     """`nodes` is the size of the whole job, which tells whether set-up work will pay."""
     channels = None if signals is None else Channels.of(signals, setup.closed)
+    climbing = nodes if nodes > 1 and _may_climb(setup, channels) else 1
     if setup.analysis.correction == "incremental" or setup.criterion.route is Route.LEMAITRE:
-        return PlasticRoute(setup, channels, nodes, workers)
+        return PlasticRoute(setup, channels, climbing, workers)
     if channels is None:
         return (
-            NormRoute(setup, None) if is_norm(setup) else CountingRoute(setup, None, nodes, workers)
+            NormRoute(setup, None)
+            if is_norm(setup)
+            else CountingRoute(setup, None, climbing, workers)
         )
     # A point with a short history has no need of speed, and keeps double precision.
     if is_norm(setup) and is_countable(channels) and (setup.is_mesh or channels.samples >= LONG):
@@ -36,5 +44,5 @@ def choose_route(setup: Setup, signals: Floats | None, nodes: int, workers: Work
             setup, channels
         )
     return ProportionalRoute.if_possible(setup, channels) or CountingRoute(
-        setup, channels, nodes, workers
+        setup, channels, climbing, workers
     )

@@ -8,8 +8,9 @@ RESULT_SIZE = NORMAL + 3
 
 # Bits of FLAGS.
 MANY_CYCLES, SIGN_IN_DOUBT, OVERLOADED, UNCONVERGED, COARSE_LOOP = 1, 2, 4, 8, 16
-# The plane was found by the search of `long.worst_plane`; the general search has checked that.
-CLIMBED, CHECKED = 32, 64
+# The plane was found by the search of `long.worst_plane`; the general search has checked that;
+# and found more damage than the tolerance allows.
+CLIMBED, CHECKED, MISSED = 32, 64, 128
 # A node whose plasticity has no solution is taken to break on the first reversal.
 DAMAGE_OF_FAILURE = 4.0
 CORRECTIONS = ("none", "neuber", "glinka", "incremental")

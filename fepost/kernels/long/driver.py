@@ -104,7 +104,7 @@ def assess_long_histories(
 ) -> None:
     """Fill a row of `results` for each node; see `load_node`. A skipped node keeps zero damage.
 
-    A history that may be one loop is left without flags or damage. With
+    A history that does not suit this search, such as one loop, is left without flags. With
     `finds_largest`, the column for utilisation gets the parameter of the largest cycle.
     """
     loads, notch, room = (

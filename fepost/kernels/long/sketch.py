@@ -227,7 +227,7 @@ def _probe(
         extent.samples,
         bench.tally.signals[0],
     )
-    gate, fine_gate, longest, ripple = 0.0, 1.0, 0.0, 0.0
+    gate, fine_gate, longest, ripple = 1.0, 1.0, 0.0, 0.0
     for probe in range(probes):
         # Hydrostatic stress hardly shows in the strain, so every third probe is of the stress.
         of_strain, direction = kind_of(bench.rule, 0) * (tolerance == 0.0 or probe % 3 > 0), ZERO
@@ -251,7 +251,7 @@ def _probe(
         longest, ripple = max(longest, size), max(ripple, size * (ranges - 1.0))
         if tolerance > 0.0:
             own, fine = _gates(tally, count, slope, powers, tolerance)
-            gate, fine_gate = gate + own / probes, min(fine_gate, fine)
+            gate, fine_gate = min(gate, own), min(fine_gate, fine)
             _mark_cycles(tally, count, own, tally.marks)
         chord = mean_chord(history, extent, of_strain, tally, count, tally.last)
         set_row(chords, probe, 0, add_scaled(ZERO, norm * is_counted, chord))

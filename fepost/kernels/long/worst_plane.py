@@ -24,6 +24,8 @@ from .selection import LASTING, remark, select
 from .sketch import ANCHOR_SHARE, Drafts, draw_sketch
 
 _USUAL_SLOPE = 8.0
+# Below this slope, as for ripples on a preload, the number of cycles decides, and it has no hills.
+_LEAST_SLOPE = 0.2
 # Small cycles are weighed with this share of the largest one's slope, and less if that falls short.
 _SLOPE_SHARE = 0.9
 # The share by which a seed may gain on another when all cycles are counted; and by a closer look.
@@ -46,7 +48,7 @@ def _first_look(bench: Bench, extent: Extent, axes: Floats) -> tuple[Frame, floa
     smaller = Cycle(0.6 * whole.amplitude, whole.mean, peak, 0.6 * whole.second, 0.6 * whole.third)
     damage, less = rate_alone(bench.rule, whole)[0], rate_alone(bench.rule, smaller)[0]
     slope = math.log(less / damage) / math.log(0.6) if less > 0.0 else _USUAL_SLOPE
-    return frame, min(max(slope, 1.0), 25.0), damage
+    return frame, slope, damage
 
 
 @step
@@ -97,31 +99,36 @@ def most_damaged_plane(
     drafts: Drafts,
     chart: Chart,
 ) -> tuple[Rating, Vector, bool]:
-    """The chart holds `rank` main axes. The last result is false for a history that may be one loop."""
+    """The chart holds `rank` main axes. The last result is false if the general search must take over."""
     seeds, tolerance = chart.seeds, search.tolerance
     if rank == 0:
         return Rating(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), True
     frame, slope, damage = _first_look(bench, extent, chart.axes)
+    if slope < _LEAST_SLOPE:
+        return Rating(0.0, 0.0, -1.0), frame[0], False
+    slope = min(max(slope, 1.0), 25.0)
     # Normal stress curves over planes by at most the largest shear.
     stress_room = peak_stress / 3**0.5 if uses_shear(bench.rule) else peak_stress
-    best, normal, assumed, rung = (
-        Rating(0.0, 0.0, -1.0),
-        frame[0],
-        _SLOPE_SHARE * slope,
-        rung_of(damage),
-    )
-    for _ in range(6):
+    best, chosen = Rating(0.0, 0.0, -1.0), (frame[0], frame[1])
+    assumed, rung = _SLOPE_SHARE * slope, rung_of(damage)
+    most_left_out = 3.0 * ANCHOR_SHARE * tolerance
+    for _ in range(8):
         sketch = draw_sketch(
             bench, extent, closed, chart.axes, rank, assumed, tolerance, drafts, chart.chords
         )
         if sketch.is_loop:
-            return best, normal, False
+            return best, chosen[0], False
         whole, rough = (
             View(
                 extent, sketch.fine_gate if assumed > 1.0 else ROUNDING, closed, rung, stress_room
             ),
             View(sketch.extent, sketch.gate, closed, rung, stress_room),
         )
+        if best.damage > 0.0 and assumed > 1.0:
+            gated = rate_exactly(bench, whole, chosen)[1]
+            if 1.0 - gated / best.damage > most_left_out:
+                assumed = max(0.6 * assumed, 1.0)
+                continue
         count = find_seeds(
             bench,
             rough,
@@ -141,15 +148,13 @@ def most_damaged_plane(
                 bench, whole, plane_in(seeds, seed, 0), Goal(floor, slope, tolerance), chart
             )
             if rating.bound > best.bound:
-                best, normal = rating, plane[0]
+                best, chosen = rating, plane
             if number == 0 and drawn > 0.0:
                 ratio = value / drawn
-            is_too_coarse |= (
-                left_out > 3.0 * ANCHOR_SHARE * tolerance or ratio > 1.0 + _SKETCH_DEFICIT
-            )
+            is_too_coarse |= left_out > most_left_out or ratio > 1.0 + _SKETCH_DEFICIT
             if is_too_coarse and assumed > 1.0:
                 break
         if not is_too_coarse or assumed <= 1.0:
             break
         assumed = max(0.6 * assumed, 1.0)
-    return best, normal, True
+    return best, chosen[0], True
