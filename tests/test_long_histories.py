@@ -203,7 +203,8 @@ def test_the_full_search_can_be_asked_for(run_long):
 
 
 def test_a_miss_at_the_worst_node_widens_the_check_and_is_reported(monkeypatch):
-    cases, signals = random_job(3, 3, nodes=9)
+    cases, signals = random_job(3, 3, nodes=1)
+    cases = cases * np.array([1, 0.998, 0.996, 0.5])[:, None]
     tables = job(cloud(*cases), channel_loads(signals), method="swt", correction="neuber")
     general, honest = fepost.run(tables), counting.CountingRoute._assess_long
 
@@ -215,8 +216,8 @@ def test_a_miss_at_the_worst_node_widens_the_check_and_is_reported(monkeypatch):
     monkeypatch.setattr(counting, "LEAST_WORK", 1)
     monkeypatch.setattr(counting.CountingRoute, "_assess_long", careless)
     result = fepost.run(tables)
-    np.testing.assert_array_equal(result.damage, general.damage)
-    assert any("more damage than `tolerance` allows at 9" in text for text in result.warnings)
+    np.testing.assert_array_equal(result.damage[:3], general.damage[:3])
+    assert any("more damage than `tolerance` allows at 3" in text for text in result.warnings)
 
 
 def test_ripples_under_a_preload_are_not_left_out(run_long):

@@ -36,7 +36,7 @@ _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
 _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
 # The general search checks the worst node in this many, up to this number; after misses, to that.
-_NODES_PER_CHECK, _FIRST_CHECKED, _MOST_CHECKED = 2000, 20, 500
+_NODES_PER_CHECK, _FIRST_CHECKED, _MOST_CHECKED = 2000, 8, 40
 # The most input in one block.
 _BLOCK_BYTES = 8 << 20
 
@@ -113,8 +113,9 @@ def _corrected(setup: Setup, correction: str) -> Setup:
     return replace(setup, analysis=setup.analysis.model_copy(update={"correction": correction}))
 
 
-def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> bool:
-    """Redo these rows by the general search. Returns whether the first one missed any."""
+def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> float:
+    """Redo these rows by the general search. Returns the largest factor by which damage rose."""
+    before = results[checked, DAMAGE]
     for code in np.unique(results[checked, CORRECTION]):
         rows = checked[results[checked, CORRECTION] == code]
         # As a job of one node, these take the general route.
@@ -127,23 +128,22 @@ def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> b
         results[rows[is_worse]] = second[is_worse]
         flags = results[rows, FLAGS].astype(int)
         results[rows, FLAGS] = flags | CLIMBED | CHECKED | MISSED * is_missed
-    return bool(np.any(results[checked, FLAGS].astype(int) & MISSED))
+    return float(np.max(results[checked, DAMAGE] / np.maximum(before, 1e-300), initial=1.0))
 
 
 def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
     """The search on long histories climbs, so the general one has the last word at the worst nodes.
 
-    Each time that it finds a miss, it goes on to twice as many.
+    After a miss, it goes on to the nodes that twice that miss would make the worst.
     """
-    worst = np.argsort(-results[:, DAMAGE], kind="stable")
-    done, count = 0, int(np.clip(len(results) // _NODES_PER_CHECK, 1, _FIRST_CHECKED))
-    while done < _MOST_CHECKED:
-        rows = worst[done : done + count]
-        if not _check(
-            sweeper, setup, results, rows[results[rows, FLAGS].astype(int) & CLIMBED > 0]
-        ):
-            break
-        done, count = done + count, 2 * count
+    worst = np.argsort(-results[:, DAMAGE], kind="stable")[:_MOST_CHECKED]
+    first = int(np.clip(len(results) // _NODES_PER_CHECK, 1, _FIRST_CHECKED))
+    rows, rest = (
+        part[results[part, FLAGS].astype(int) & CLIMBED > 0] for part in np.split(worst, [first])
+    )
+    if (miss := _check(sweeper, setup, results, rows)) > 1 + setup.analysis.tolerance:
+        may_lead = results[rest, DAMAGE] * miss**2 > results[:, DAMAGE].max()
+        _check(sweeper, setup, results, rest[may_lead])
 
 
 def assess_all(
