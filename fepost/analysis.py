@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
-from functools import reduce
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -30,7 +29,7 @@ from .kernels.columns import BOUND, DAMAGE, GIVEN_PEAK, LOCAL_PEAK, RESULT_SIZE,
 from .loading import Loading, build_loading
 from .materials import resolve
 from .mesh.topology import surface_nodes
-from .model import Floats, Model
+from .model import NEGATIVE, POSITIVE, SOLID, Floats, Model
 from .notes import Notes, counted
 from .output.folder import check_folder
 from .output.summary import summarise
@@ -92,29 +91,42 @@ def _selected_nodes(plan: Plan) -> Rows:
 
 
 def _gather_faces(plan: Plan, nodes: Rows, progress: Progress, digest: Digest | None) -> list[Face]:
-    cases, done = plan.loading.cases, count(1)
-    names = list(plan.model._case(cases[0]).stress)
+    model, cases, done = plan.model, plan.loading.cases, count(1)
+    sides = {name: model._on_side(name, nodes) for name in model._case(cases[0]).stress}
+    sides = {name: own for name, own in sides.items() if len(own)}
 
     def seen(values: Floats) -> None:
         if digest:
             digest.add(values)
-        progress("Reading the cases", next(done), len(names) * len(cases))
+        progress("Reading the cases", next(done), len(sides) * len(cases))
 
-    if len(names) > 1:
+    if NEGATIVE in sides:
         plan.notes.assume("Both faces of the shells are assessed and the worse is reported.")
-    return [
-        gather_face(plan.model, plan.setup, cases, name, nodes, plan.notes, seen) for name in names
+    if sides.keys() - {SOLID, POSITIVE, NEGATIVE}:
+        plan.notes.assume(
+            "Where materials or folds meet, a node has a stress on each side. Each is assessed, and"
+            " the worst is reported."
+        )
+    faces = [
+        gather_face(model, plan.setup, cases, name, own, plan.notes, seen)
+        for name, own in sides.items()
     ]
+    if len(faces[0].known) == 0:
+        raise FileError(
+            f"No assessed node of {model._origin} has values in every case that the job uses. Write"
+            " results for the whole model, or for the same nodes in each step."
+        )
+    return faces
 
 
-def _assess_face(
-    plan: Plan, face: Face, nodes: Rows, workers: Workers, checkpoint: Checkpoint | None
-) -> Floats:
-    """A row for each node of the model; NaN where it is not among `nodes` or any case lacks a value."""
-    signals, known = plan.loading.signals, nodes[face.known]
-    assessed = assess_all(plan.setup, signals, face.source, len(known), workers, checkpoint)
-    results = np.full((len(plan.model.node_ids), RESULT_SIZE), np.nan)
-    results[known] = assessed
+def _assess_face(plan: Plan, face: Face, workers: Workers, checkpoint: Checkpoint | None) -> Floats:
+    """A row for each node of the face; NaN where any case lacks a value."""
+    results, count = np.full((len(face.nodes), RESULT_SIZE), np.nan), len(face.known)
+    if count:
+        signals = plan.loading.signals
+        results[face.known] = assess_all(
+            plan.setup, signals, face.source, count, workers, checkpoint
+        )
     return results
 
 
@@ -130,13 +142,16 @@ def _worse(one: Floats, other: Floats) -> Floats:
 def _worst_face(plan: Plan, nodes: Rows, workers: Workers, checkpoint: Checkpoint | None) -> Floats:
     values = Digest()
     faces = _gather_faces(plan, nodes, workers.progress, values if checkpoint else None)
+    results = np.full((len(plan.model.node_ids), RESULT_SIZE), np.nan)
     with (
         checkpoint.opened(fingerprint(plan.model, plan.loading, plan.setup, values))
         if checkpoint
         else nullcontext()
     ):
-        by_face = (_assess_face(plan, face, nodes, workers, checkpoint) for face in faces)
-        return reduce(_worse, by_face)
+        for face in faces:
+            own = _assess_face(plan, face, workers, checkpoint)
+            results[face.nodes] = own if face is faces[0] else _worse(results[face.nodes], own)
+    return results
 
 
 def _conclude(plan: Plan, results: Floats, selected: int) -> Result:
@@ -149,7 +164,7 @@ def _conclude(plan: Plan, results: Floats, selected: int) -> Result:
         )
     check_results(setup, results if has_life.all() else results[has_life], notes, mesh=True)
     life = life_from(results[:, DAMAGE], setup.analysis.life_cap)
-    hotspots = find_hotspots(model, results, life, setup)
+    hotspots = find_hotspots(model, results, life, setup, plan.loading.seconds)
     if not hotspots:
         notes.warn(
             f"No node fails within life_cap = {setup.analysis.life_cap:g} repeats, so there is no"
@@ -158,6 +173,8 @@ def _conclude(plan: Plan, results: Floats, selected: int) -> Result:
     summary = summarise(
         plan.job, setup, plan.inputs, model.node_ids, results, life, hotspots, notes
     )
+    if seconds := plan.loading.seconds:
+        summary["seconds_per_repeat"] = seconds
     return Result._gather(model, results, life, hotspots, summary, plan.inputs, is_norm(setup))
 
 

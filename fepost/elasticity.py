@@ -47,6 +47,18 @@ def shear_factor(stress: Floats, strain: Floats) -> float | None:
     return float(np.median(ratio))
 
 
+def hooke_misfit(stress: Floats, strain: Floats) -> float:
+    """The share of the strain that no isotropic material explains, in either shear convention."""
+    known = np.isfinite(stress).all(axis=1) & np.isfinite(strain).all(axis=1)
+    s, e = stress[known], strain[known]
+    terms = np.column_stack([s.ravel(), np.outer(s[:, :3].sum(axis=1), [1, 1, 1, 0, 0, 0]).ravel()])
+    misfits = []
+    for target in (e.ravel(), (e / _TWICE_SHEAR).ravel()):
+        fitted = terms @ np.linalg.lstsq(terms, target, rcond=None)[0]
+        misfits.append(np.linalg.norm(fitted - target) / (np.linalg.norm(target) + 1e-300))
+    return float(min(misfits))
+
+
 class Response(Enum):
     ELASTIC = auto()
     PLASTIC = auto()

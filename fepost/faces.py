@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from .engine import Rows, Setup
-from .errors import FileError
 from .model import Floats, Model
 from .notes import Notes, counted
 from .stack import Stack
@@ -28,8 +27,9 @@ def spread_out(nodes: Rows) -> Rows:
 
 @dataclass(frozen=True)
 class Face:
-    """A solid's stress, or that on one side of a shell."""
+    """The stress on one side of some nodes; see `model.Side`."""
 
+    nodes: Rows
     stack: Stack  # stress, followed by mechanical strain if that is used
     known: Rows  # the rows that have a value in every case
 
@@ -44,7 +44,7 @@ def _case_values(model: Model, setup: Setup, case: int, face: str, nodes: Rows) 
     stress = model.stress(case, face or None).take(nodes, axis=0)
     if not setup.uses_given_strain:
         return stress
-    strain = setup.strain.mechanical(stress, model.strain(case).take(nodes, axis=0))
+    strain = setup.strain.mechanical(stress, model.strain(case, face or None).take(nodes, axis=0))
     return np.hstack([stress, strain])
 
 
@@ -68,14 +68,9 @@ def gather_face(
         unloaded = unloaded[values[unloaded, 0] == 0]
         unloaded = unloaded[~values[unloaded, :6].any(axis=1)]
         seen(values)
-    if not known.any():
-        raise FileError(
-            f"No assessed node of {model._origin} has values in every case that the job uses. Write"
-            " results for the whole model, or for the same nodes in each step."
-        )
     if 0 < len(unloaded) < len(nodes):
         notes.warn(
             f"The stress is exactly zero in every case at {counted(len(unloaded), 'node')}. If the"
             " export wrote zero for a missing value, their long life is false."
         )
-    return Face(stack, np.flatnonzero(known))
+    return Face(nodes, stack, np.flatnonzero(known))

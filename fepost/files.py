@@ -17,7 +17,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_PATH_VALUE = re.compile(r'(\b(?:file|history|mesh)\s*=\s*")([^"\n]*)"')
+MOST_TEXT, _MOST_TOML = 4_000_000_000, 20_000_000  # bytes
+# Code page 1252, with a character of its own for every byte, so that other pages can be tried later.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_OTHER_PAGES = (1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950, 437, 850, 866)
+_PATH_VALUE = re.compile(r'\b(?:file|history|mesh|table)\s*=\s*(?:"[^"\n]*"|\[[^]]*\])')
 
 
 def locate(path: PathLike, folder: Path) -> Path:
@@ -36,38 +40,59 @@ def require_file(path: Path) -> None:
         raise FileError(f"{path} is empty. Save or export it again.")
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, most: int = -1) -> bytes:
     require_file(path)
     try:
-        return path.read_bytes()
+        with path.open("rb") as stream:
+            return stream.read(most)
     except OSError as error:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def read_text(path: Path) -> str:
-    """Text in UTF-8, -16 or -32, else in the Western Windows code page, with plain line ends.
-
-    Digits are the same in all code pages, so a wrong one can spoil a name but no number.
-    """
-    data = read_bytes(path)
+def _decoded(data: bytes, errors: str = "strict") -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        text = data.decode(encoding)
+        return data.decode(encoding, errors)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
+        return codecs.charmap_decode(data, "strict", _WESTERN)[0]  # type: ignore[arg-type]
+
+
+def read_start(path: Path) -> str:
+    """Enough of a text to tell its kind."""
+    return _decoded(read_bytes(path, 1 << 16), "replace")
+
+
+def read_text(path: Path, most: int = MOST_TEXT) -> str:
+    """Text in UTF-8, -16 or -32, else in the Western Windows code page, with plain line ends.
+
+    Digits are the same in all code pages, so a wrong one can spoil a name but no number.
+    """
+    if "\0" not in read_start(path) and (size := path.stat().st_size) > most:
+        raise FileError(
+            f"{path} has {size / 1e6:,.0f} MB, and fepost reads {most / 1e6:,.0f} MB of such text at"
+            " most. Check that it is the right file, or split it."
+        )
+    if "\0" in read_start(path) or "\0" in (text := _decoded(read_bytes(path))):
         raise FileError(f"{path} is not text, or is damaged. Save it again as UTF-8 text.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def in_other_code_pages(name: str) -> list[str]:
+    """What a name from `read_text` would be if the file had another code page."""
+    if name.isascii() or not set(name) <= set(_WESTERN):
+        return []
+    data = bytes(map(_WESTERN.index, name))
+    return [data.decode(f"cp{page}", "replace") for page in _OTHER_PAGES]
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     def with_forward_slashes(match: re.Match[str]) -> str:
         # In "C:\new\test.frd" TOML would find a line break and a tab.
-        return match[1] + match[2].replace("\\\\", "/").replace("\\", "/") + '"'
+        return match[0].replace("\\\\", "/").replace("\\", "/")
 
-    text = _PATH_VALUE.sub(with_forward_slashes, read_text(path).replace("\u00a0", " "))
+    text = _PATH_VALUE.sub(with_forward_slashes, read_text(path, _MOST_TOML).replace("\u00a0", " "))
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

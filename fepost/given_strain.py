@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .elasticity import Response, response_of
+from .elasticity import Response, response_of, shear_factor
 from .loading import Loading
 from .materials import Material
 from .model import Floats, Model
@@ -80,7 +80,7 @@ def examine_strain(
                 " elastic. Remove the loads to use an elastic-plastic run as it is."
             )
         return GivenStrain()
-    if any(case.strain is None for case in cases):
+    if not all(case.strain for case in cases):
         if reports_flow or any(case.strain for case in cases):
             notes.warn(
                 "The model has strain output, but not the total strain of every step, so it is taken"
@@ -94,10 +94,16 @@ def examine_strain(
 
     def steps() -> Iterator[tuple[Floats, Floats]]:
         """One at a time and only once, as each may have to be parsed."""
+        factor = None
         for done, position in enumerate(loading.cases):
             progress("Examining the strain", done, len(cases))
             stress, strain = model.stress(position), model.strain(position)
             check_size(strain, notes)
+            if factor is None and (factor := shear_factor(stress, strain)) and 1.6 < factor < 2.5:
+                notes.warn(
+                    "The shear strain is twice what Hooke's law gives, as engineering strain would"
+                    " be. Strain-based lives are then too short: check shear_strain under [model]."
+                )
             if swelling:
                 swelling.see(stress, strain)
             yield stress, strain

@@ -26,6 +26,8 @@ class HotSpot:
     y: float
     z: float
     life: float
+    life_hours: float | None
+    """Where the loads have a time base."""
     damage: float
     parameter: float
     """The criterion's value in the worst cycle."""
@@ -45,12 +47,17 @@ def _life_dip(setup: Setup) -> float:
     return float(np.clip(1e5 * curve.damage(factor * curve.level(1e5)), *_LIFE_DIP))
 
 
-def find_hotspots(model: Model, results: Floats, life: Floats, setup: Setup) -> list[HotSpot]:
+def find_hotspots(
+    model: Model, results: Floats, life: Floats, setup: Setup, seconds: float | None
+) -> list[HotSpot]:
     height = -np.log(np.where(life < setup.analysis.life_cap, life, np.nan))
-    peaks = separate_peaks(model.grid, height, np.log(_life_dip(setup)), MOST_HOTSPOTS)
+    if model._has_positions:
+        peaks = separate_peaks(model.grid, height, np.log(_life_dip(setup)), MOST_HOTSPOTS)
+    else:
+        peaks = np.argsort(-height, kind="stable")[: min(MOST_HOTSPOTS, np.sum(~np.isnan(height)))]
     spots = []
     for rank, node in enumerate(peaks, 1):
-        x, y, z = map(float, model.grid.points[node])
+        x, y, z = map(float, model.grid.points[node] if model._has_positions else [np.nan] * 3)
         row = results[node].tolist()
         spots.append(
             HotSpot(
@@ -60,6 +67,7 @@ def find_hotspots(model: Model, results: Floats, life: Floats, setup: Setup) -> 
                 y=y,
                 z=z,
                 life=float(life[node]),
+                life_hours=seconds and float(life[node]) * seconds / 3600,
                 damage=row[DAMAGE],
                 parameter=row[PARAMETER],
                 peak_stress=row[LOCAL_PEAK],

@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from ._version import FORMAT_VERSION
 from .files import PathLike, read_toml
-from .schema import FormatVersion, Number, Table
+from .schema import FormatVersion, Number, Positive, Table
 
 
 def _position_or_name(value: Any) -> int | str:
@@ -30,7 +30,9 @@ class ModelInput(Table):
     """[model]: the FE result, and what cannot be known from it."""
 
     file: Any
-    """A path; from Python also a pyvista or meshio mesh, or a `Model`."""
+    """A path, or a list of them; from Python also a pyvista or meshio mesh, or a `Model`."""
+    mesh: Path | None = None
+    """The .inp deck of a report or .dat, or the one that holds a result's sets."""
     stress_unit: StressUnit | None = None
     length_unit: LengthUnit | None = None
     cases: tuple[PositionOrName, ...] | None = Field(default=None, min_length=1)
@@ -50,6 +52,10 @@ class Load(Table):
     """A file; from Python also a 1-D array."""
     column: PositionOrName | None = None
     decimal: Literal[".", ","] | None = None
+    sheet: PositionOrName | None = None
+    """Of a workbook."""
+    sample_rate: Positive | None = None
+    """Samples a second, in place of the history's own time base."""
     scale: Number = 1.0
     amplitude: Number | None = None
     mean: Number | None = None
@@ -72,8 +78,11 @@ class Load(Table):
             raise ValueError(
                 "needs 'history', or 'amplitude' for a sine, or 'mean' for a static load"
             )
-        if not isinstance(self.history, str | os.PathLike) and (self.column or self.decimal):
-            raise ValueError("'column' and 'decimal' need a file as 'history'")
+        of_file = self.column or self.decimal or self.sheet
+        if of_file and not isinstance(self.history, str | os.PathLike):
+            raise ValueError("'column', 'decimal' and 'sheet' need a file as 'history'")
+        if self.sample_rate and self.history is None:
+            raise ValueError("'sample_rate' needs a 'history'")
         return self
 
 

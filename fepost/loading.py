@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,8 @@ from .job import Load
 from .model import Floats, Model
 from .notes import Notes
 from .readers.histories import HistoryFiles
+from .readers.recording import Channel
+from .time_base import align, seconds_per_repeat
 
 # Sines are sampled so that missing a peak costs at most this share of the tolerance at this slope.
 _SAMPLING_SHARE, _STEEP_SLOPE = 0.25, 20
@@ -25,6 +27,7 @@ class Loading:
     cases: list[int]  # positions from 1
     signals: Floats | None  # (cases, time); None when the cases are the instants
     files: list[Path]
+    seconds: float | None = None  # of one repeat
 
 
 def sampling_share(slope: float) -> float:
@@ -48,29 +51,45 @@ def _array_history(values: object, key: str) -> Floats:
     return history
 
 
+def _channel(load: Load, name: str, folder: Path, reader: HistoryFiles) -> Channel:
+    if isinstance(load.history, str | os.PathLike):
+        channel = reader.channel(
+            locate(load.history, folder), load.column, load.decimal, load.sheet
+        )
+    else:
+        channel = Channel(_array_history(load.history, name))
+    if len(channel.values) < 2:
+        raise JobError(f"{name} needs two samples or more. For a static load use 'mean'.")
+    if load.sample_rate is None:
+        return channel
+    return replace(channel, times=np.arange(len(channel.values)) / load.sample_rate)
+
+
 def _histories(
     loads: Sequence[Load], folder: Path, notes: Notes
-) -> tuple[dict[int, Floats], list[Path]]:
-    reader, histories, files, names = HistoryFiles(notes), {}, [], {}
+) -> tuple[dict[int, Floats], Floats | None, list[Path]]:
+    """By the load's index; their instants in seconds, if known; and their files."""
+    reader, channels, indices, files = HistoryFiles(notes), {}, [], []
     for index, load in enumerate(loads):
-        names[index] = f"load[{index + 1}].history"
+        name = f"load[{index + 1}].history"
         if isinstance(load.history, str | os.PathLike):
             files.append(locate(load.history, folder))
-            names[index] += f" ({files[-1].name})"
-            histories[index] = reader.channel(files[-1], load.column, load.decimal)
-        elif load.history is not None:
-            histories[index] = _array_history(load.history, names[index])
-        if index in histories and len(histories[index]) < 2:
-            raise JobError(
-                f"{names[index]} needs two samples or more. For a static load use 'mean'."
-            )
-    if len({len(history) for history in histories.values()}) > 1:
-        lengths = listing(f"{names[i]} has {len(history)}" for i, history in histories.items())
-        raise JobError(
-            f"The histories differ in length: {lengths} samples. They act together, so give them"
-            " the same instants."
-        )
-    return histories, list(dict.fromkeys(files))
+            name += f" ({files[-1].name})"
+        if load.history is not None:
+            channels[name] = _channel(load, name, folder, reader)
+            indices.append(index)
+    values, times = align(channels, notes)
+    return dict(zip(indices, values, strict=True)), times, list(dict.fromkeys(files))
+
+
+def _shares_of_repeat(
+    times: Floats | None, seconds: float | None, given: int, factor: int
+) -> Floats:
+    """From 0 up to 1, for `factor` times as many samples as the `given` ones."""
+    places = np.arange(given * factor) / factor
+    if times is None or seconds is None:
+        return places / given
+    return np.interp(places, np.arange(given + 1), np.r_[times - times[0], seconds]) / seconds
 
 
 def _refined(history: Floats, factor: int) -> Floats:
@@ -103,12 +122,15 @@ def build_loading(
     if not loads:
         return _steps_as_history(model, notes)
     cases = [model._position(load.case, f"load[{n}].case") for n, load in enumerate(loads, 1)]
-    histories, files = _histories(loads, folder, notes)
+    histories, times, files = _histories(loads, folder, notes)
+    seconds = None if times is None else seconds_per_repeat(times, list(histories.values()))
+    if seconds:
+        notes.assume(f"One repeat of the history takes {seconds:.6g} s.")
     sines = [load for load in loads if load.amplitude]
     needed = max((_samples_per_period(tolerance) * (s.frequency or 1) for s in sines), default=2)
     given = max(map(len, histories.values()), default=needed)
     factor = math.ceil(needed / given)
-    angles = 2 * np.pi * np.arange(given * factor) / (given * factor)
+    angles = 2 * np.pi * _shares_of_repeat(times, seconds, given, factor)
     if sines and histories:
         notes.assume(
             "A sine beside a history makes `frequency` periods, by default one, in its length."
@@ -127,4 +149,4 @@ def build_loading(
         signals[case] += load.scale * signal
     if not any(np.ptp(signal) for signal in signals.values()):
         notes.warn("No load varies in time, so there are no cycles and no fatigue damage.")
-    return Loading(list(signals), np.array(list(signals.values())), files)
+    return Loading(list(signals), np.array(list(signals.values())), files, seconds)

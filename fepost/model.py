@@ -15,7 +15,27 @@ from .notes import Notes
 
 Floats = NDArray[np.float64]
 Loader = Callable[[], Floats]
-SOLID = ""  # the only "face" of a case that has one stress at each node
+Integers = NDArray[np.int64]
+SOLID = ""  # the first side of a model without shells
+POSITIVE, NEGATIVE = "positive", "negative"
+
+
+@dataclass(frozen=True)
+class Side:
+    """A node has a stress for each shell face, fold and material that meet there. This is one layer
+    of them. Arrays have an entry for each node."""
+
+    owners: Integers  # tells this value from the node's others; −1 where the node has none here
+    cells: Integers  # a cell that it belongs to, or −1
+
+
+@dataclass(frozen=True)
+class Sets:
+    """Positions of nodes and of cells, by the set's name."""
+
+    nodes: dict[str, Integers] = field(default_factory=dict)
+    cells: dict[str, Integers] = field(default_factory=dict)
+    files: tuple[Path, ...] = ()  # read for their sake
 
 
 @dataclass(frozen=True)
@@ -23,8 +43,8 @@ class Case:
     """One step or load case. Loaders give (nodes, 6) in the file's stress unit when called."""
 
     name: str
-    stress: dict[str, Loader]  # by shell face
-    strain: Loader | None = None
+    stress: dict[str, Loader]  # by side
+    strain: dict[str, Loader] = field(default_factory=dict)
     time: float | None = None
     fields: tuple[str, ...] = ()
     is_mode: bool = False
@@ -44,6 +64,14 @@ class Model:
     _notes: Notes = field(default_factory=Notes)
     _files: tuple[Path, ...] = ()
     _to_megapascals: float = 1.0
+    _sides: dict[str, Side] = field(default_factory=dict)  # empty if every side covers every node
+    _element_ids: Integers | None = None
+    _sets: Callable[[], Sets] = Sets  # may have to read a deck
+    _format: str = "mesh in memory"
+    # As the file declares them.
+    _stress_unit: str | None = None
+    _length_unit: str | None = None
+    _has_positions: bool = True
     # Nodes whose values are no stress, by the reason.
     _unfit: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
 
@@ -57,22 +85,53 @@ class Model:
         """The names of the cases, in order."""
         return [case.name for case in self._cases]
 
-    def stress(self, case: int | str, face: str | None = None) -> Floats:
-        """MPa, for a case's name or its position from 1. `face` chooses a side of a shell."""
-        faces = self._case(case).stress
-        if face is not None and face not in faces:
-            known = listing(name for name in faces if name) or "none, so leave `face` out"
-            raise JobError(f"{self._origin} has no face '{face}'. Its faces: {known}.")
-        return faces[face or next(iter(faces))]() * self._to_megapascals
+    @property
+    def faces(self) -> list[str]:
+        """The values that `face` may take. Empty if each node has one stress."""
+        names = list(self._cases[0].stress)
+        return [name or "side 1" for name in names] if names != [SOLID] else []
 
-    def strain(self, case: int | str) -> Floats:
+    @property
+    def node_sets(self) -> dict[str, Integers]:
+        """Node ids by the set's name."""
+        return {name: self.node_ids[nodes] for name, nodes in self._sets().nodes.items()}
+
+    @property
+    def element_sets(self) -> dict[str, Integers]:
+        """Element ids by the set's name. Where the file has no ids, elements count from 1."""
+        ids = (
+            np.arange(1, self.grid.n_cells + 1) if self._element_ids is None else self._element_ids
+        )
+        return {name: ids[cells] for name, cells in self._sets().cells.items()}
+
+    def stress(self, case: int | str, face: str | None = None) -> Floats:
+        """MPa, for a case's name or its position from 1.
+
+        Where shell faces or materials meet, a node has several stresses. `face` chooses among them.
+        """
+        return self._loader(self._case(case).stress, face)() * self._to_megapascals
+
+    def strain(self, case: int | str, face: str | None = None) -> Floats:
         """Strain with tensor shear components."""
         chosen = self._case(case)
-        if chosen.strain is None:
+        if not chosen.strain:
             raise JobError(
                 f"Case '{chosen.name}' of {self._origin} has no strain. Ask the solver to write it."
             )
-        return chosen.strain().copy()
+        return self._loader(chosen.strain, face)().copy()
+
+    def _loader(self, by_side: dict[str, Loader], face: str | None) -> Loader:
+        if face is None or (face == "side 1" and self.faces):
+            return next(iter(by_side.values()))
+        if face not in by_side:
+            known = listing(self.faces) or "none, so leave `face` out"
+            raise JobError(f"{self._origin} has no face '{face}'. Its faces: {known}.")
+        return by_side[face]
+
+    def _on_side(self, side: str, nodes: Integers) -> Integers:
+        """Those of these nodes that have this side."""
+        is_first = side == next(iter(self._cases[0].stress))
+        return nodes if is_first or not self._sides else nodes[self._sides[side].owners[nodes] >= 0]
 
     def _position(self, case: int | str, key: str = "case") -> int:
         """From 1."""

@@ -10,6 +10,7 @@ import pyvista as pv
 from numpy.typing import NDArray
 
 from ._version import FORMAT_VERSION
+from .errors import JobError
 from .files import PathLike
 from .hotspots import HotSpot
 from .kernels.columns import (
@@ -28,6 +29,7 @@ from .output.folder import save_outputs
 from .output.picture import Scene, scene_of
 
 _FIELDS = (
+    "life_hours",
     "damage",
     "damage_bound",
     "critical_plane",
@@ -67,6 +69,7 @@ class Result:
     hotspots: list[HotSpot]
     summary: dict[str, Any]
     _mesh: pv.UnstructuredGrid
+    _has_positions: bool
     _inputs: list[Path]
 
     @classmethod
@@ -98,8 +101,15 @@ class Result:
             hotspots=hotspots,
             summary=summary,
             _mesh=model.grid,
+            _has_positions=model._has_positions,
             _inputs=[path.resolve() for path in inputs],
         )
+
+    @property
+    def life_hours(self) -> Floats | None:
+        """None unless the loads have a time base."""
+        seconds = self.summary.get("seconds_per_repeat")
+        return None if seconds is None else self.life * seconds / 3600
 
     @property
     def warnings(self) -> list[str]:
@@ -127,6 +137,8 @@ class Result:
         return grid
 
     def _scene(self) -> Scene:
+        if not self._has_positions:
+            raise JobError("The result gives no positions. Name its .inp with mesh under [model].")
         return scene_of(self._mesh, self.life, self.summary)
 
     def plot(self, *, show: bool = True, **options: Any) -> "pv.Plotter":
@@ -146,7 +158,7 @@ class Result:
 
         If the picture cannot be drawn, the rest is written and `warnings` says why.
         """
-        scene = self._scene() if picture else None
+        scene = self._scene() if picture and self._has_positions else None
         return save_outputs(Path(folder), self.grid, self.summary, scene, self._inputs)
 
     def __repr__(self) -> str:

@@ -5,6 +5,8 @@ import os
 import tempfile
 import threading
 import weakref
+from collections.abc import Callable
+from functools import partial
 from typing import IO
 
 import numpy as np
@@ -65,6 +67,10 @@ class Scratch:
         with _SEEKING:
             self._file.seek(start)
             return self._file.read(stop - start)
+
+    def keep(self, values: NDArray) -> Callable[[], NDArray[np.float64]]:
+        """Puts an array by, and returns what fetches it."""
+        return partial(self.floats, self.append(np.asarray(values, dtype=float)), values.shape)
 
     def floats(self, start: int, shape: tuple[int, ...]) -> NDArray[np.float64]:
         """A read-only array from this position."""

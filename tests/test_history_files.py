@@ -1,5 +1,8 @@
 import numpy as np
+import openpyxl
 import pytest
+from builders import cloud, job, tensor
+from solver_files import rpc_bytes
 
 import fepost
 from fepost.notes import Notes
@@ -15,7 +18,7 @@ def channel(tmp_path):
     def read(content, column="force", decimal=None):
         path = tmp_path / "loads.csv"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return HistoryFiles(Notes()).channel(path, column, decimal).tolist()
+        return HistoryFiles(Notes()).channel(path, column, decimal).values.tolist()
 
     return read
 
@@ -102,5 +105,138 @@ def test_the_decimal_mark_can_be_stated(channel):
     ],
 )
 def test_real_load_files(shared, name, column, samples, highest):
-    values = HistoryFiles(Notes()).channel(shared / "results/loads" / name, column, None)
+    values = HistoryFiles(Notes()).channel(shared / "results/loads" / name, column, None).values
     assert (len(values), np.max(values)) == pytest.approx((samples, highest), rel=1e-5)
+
+
+def test_a_name_in_another_code_page_is_found(channel):
+    assert channel(CLEAN.replace("force", "Усилие [кН]").encode("cp1251"), "усилие") == FORCE
+    assert channel(CLEAN.replace("force", "Siła").encode("cp1250"), "Siła") == FORCE
+
+
+@pytest.mark.parametrize("form", [str, lambda text: text.replace(",", ";").replace(".", ",")])
+def test_a_long_file_is_read_like_a_short_one(channel, form):
+    values = np.random.default_rng(0).normal(0, 900, 9000).round(3)
+    lines = [f"{n / 100},{value}\n" for n, value in enumerate(values)]
+    assert channel(form("Rig 4\ntime,force\ns,kN\n" + "".join(lines))) == values.tolist()
+    assert (
+        channel(form("time,force\n" + "".join(lines[:8000]) + "\n,\n" + "".join(lines[8000:])))
+        == values.tolist()
+    )
+    lines[8000] = "80.0,\n"
+    with pytest.raises(fepost.FileError, match="line 8002"):
+        channel(form("time,force\n" + "".join(lines)))
+
+
+def opened(path, column="force", sheet=None):
+    return HistoryFiles(Notes()).channel(path, column, None, sheet)
+
+
+@pytest.mark.parametrize(
+    ("header", "stamps", "seconds"),
+    [
+        ("Time [ms]", ["0", "20", "40", "60"], 0.06),
+        ("t_min", ["1", "2", "3", "4"], 180),
+        ("Time,force\nh", ["0", "0.5", "1", "1.5"], 5400),
+        (
+            "timestamp",
+            [f"2024-01-01 {t}" for t in ("23:59:58", "23:59:59", "00:00:00", "00:00:01")],
+            3,
+        ),
+        ("index", ["1", "2", "3", "4"], None),
+        ("time", ["3", "2", "1", "0"], None),
+    ],
+)
+def test_the_time_base(tmp_path, header, stamps, seconds):
+    lines = [f"{header},{'kN' if ',' in header else 'force'}", *map("{},{}".format, stamps, FORCE)]
+    (tmp_path / "a.csv").write_text("\n".join(lines))
+    times = opened(tmp_path / "a.csv", None).times
+    assert times is None if seconds is None else np.ptp(times) == pytest.approx(seconds)
+
+
+def test_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["B1"] = "Rig 4; run 12"
+    for row in [[], [None, "Time [s]", "Force [kN]"], *([None, n, v] for n, v in enumerate(FORCE))]:
+        book.active.append(row)
+    book.create_sheet("Notes")
+    book.save(tmp_path / "a.xlsx")
+    assert opened(tmp_path / "a.xlsx").values.tolist() == FORCE
+    book["Notes"]["A1"] = "calibrated"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(fepost.FileError, match="sheets Sheet, Notes"):
+        opened(tmp_path / "a.xlsx")
+    assert opened(tmp_path / "a.xlsx", sheet="sheet").values.tolist() == FORCE
+
+
+def test_numpy_files(tmp_path):
+    records = np.rec.fromarrays([np.arange(4) / 2, FORCE], names="time,force")
+    for array, column in (
+        (FORCE, None),
+        (np.column_stack([np.ones(4), FORCE]), 2),
+        (records, None),
+    ):
+        np.save(tmp_path / "a.npy", array)
+        assert opened(tmp_path / "a.npy", column).values.tolist() == FORCE
+    for array in (np.array([{}]), np.ones((3, 50)), np.ones((2, 2, 2)), [1, np.nan], [1j, 2j]):
+        np.save(tmp_path / "a.npy", array)
+        with pytest.raises(fepost.FileError, match=r"a\.npy"):
+            opened(tmp_path / "a.npy", None)
+
+
+@pytest.mark.parametrize("floats", [False, True])
+def test_rpc_channels_lie_in_groups(tmp_path, floats):
+    channels = {"travel": np.arange(24) / 2, "Force": np.r_[-np.arange(20), 0, 0, 0, 0]}
+    (tmp_path / "a.any").write_bytes(rpc_bytes(channels, floats=floats))
+    found = opened(tmp_path / "a.any")
+    assert found.values.tolist() == channels["Force"].tolist()
+    assert (found.unit, found.times[-1]) == ("kN", pytest.approx(0.23))
+
+
+@pytest.mark.parametrize("version", ["3.30", "4.10"])
+def test_mdf_channels_of_different_rates(tmp_path, version):
+    import asammdf
+
+    with asammdf.MDF(version=version) as file:
+        file.append(asammdf.Signal(np.array(FORCE), np.arange(4) / 2, name="Force", unit="kN"))
+        file.append(
+            asammdf.Signal(
+                np.arange(8), np.arange(8) / 4, name="travel", conversion={"a": 2, "b": 1}
+            )
+        )
+        path = file.save(tmp_path / "a.mf4")
+    assert opened(path).values.tolist() == FORCE
+    assert opened(path, "travel").values.tolist() == list(range(1, 17, 2))
+    assert opened(path, "travel").times[-1] == 1.75
+    path.write_bytes(path.read_bytes()[:500])
+    with pytest.raises(fepost.FileError, match="cut short"):
+        opened(path)
+
+
+def test_the_real_rpc_file_agrees_with_its_writers_statistics(shared):
+    found = opened(shared / "results/loads/SignalExample.rsp", "FDO_54xLoc_sh")
+    assert (len(found.values), found.values.argmax(), found.times[1]) == (2048, 1154, 0.004)
+    statistics = [found.values.max(), found.values.min(), found.values.mean()]
+    assert statistics == pytest.approx([232.29092, -197.9693, 12.398669], abs=0.01)
+
+
+def test_life_in_hours_and_peaks_of_each_rate(tmp_path, command):
+    (tmp_path / "slow.csv").write_text("time,a\n0,0\n3,300\n6,0\n9,0\n")
+    fast = np.zeros(41)
+    fast[[29, 30]] = -200, 0
+    model = cloud(tensor([1]), tensor([1]))
+    loads = [
+        {"case": 1, "history": tmp_path / "slow.csv"},
+        {"case": 2, "history": fast, "sample_rate": 40 / 9},
+    ]
+    result = fepost.run(job(model, loads))
+    assert result.life[0] == pytest.approx(1e6, rel=1e-3)  # one cycle from 300 to −200
+    assert (
+        result.life_hours[0]
+        == result.hotspots[0].life_hours
+        == pytest.approx(1e6 * 9 / 3600, rel=1e-3)
+    )
+    assert "life_hours" in result.grid.point_data
+    with pytest.raises(fepost.JobError, match="cover different times"):
+        fepost.run(job(model, [loads[0], {**loads[1], "sample_rate": 1}]))
+    assert "300" in command("info", "slow.csv")[1]

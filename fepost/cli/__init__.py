@@ -19,6 +19,7 @@ app = typer.Typer(
 )
 ResultFile = Annotated[Path, typer.Argument(metavar="FILE", help="An FE result file.")]
 StressUnit = Annotated[str | None, typer.Option(help="Pa, kPa, MPa, GPa, psi or ksi.")]
+Deck = Annotated[Path | None, typer.Option(help="The .inp deck with the mesh or the sets.")]
 LengthUnit = Annotated[str | None, typer.Option(help="mm, m or in.")]
 
 
@@ -53,6 +54,7 @@ def run(
     method: Annotated[str | None, typer.Option(help="For an FE result: the method.")] = None,
     stress_unit: StressUnit = None,
     length_unit: LengthUnit = None,
+    mesh: Deck = None,
     threads: Annotated[int | None, typer.Option(help="Cores to use.  [default: all]")] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Assess the nodes on this dask cluster.")
@@ -64,7 +66,7 @@ def run(
     Without a job, the result's steps are the history, and a lone step is taken as fully reversed.
     After an interruption, the same command goes on from where it stopped.
     """
-    units = _given(stress_unit=stress_unit, length_unit=length_unit)
+    units = _given(stress_unit=stress_unit, length_unit=length_unit, mesh=mesh)
     is_job = file.suffix.lower() == ".toml"
     if is_job and (extra := _given(material=material, method=method, **units)):
         flag = next(iter(extra)).replace("_", "-")
@@ -86,12 +88,22 @@ def run(
 
 
 @app.command()
-def info(file: ResultFile, stress_unit: StressUnit = None, length_unit: LengthUnit = None) -> None:
-    """List a result's cases, fields, element types and peak stresses."""
-    from ..readers import read
-    from .info import show_model
+def info(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An FE result or a load history.")],
+    stress_unit: StressUnit = None,
+    length_unit: LengthUnit = None,
+    mesh: Deck = None,
+    field: Annotated[str | None, typer.Option(help="The array that holds the stress.")] = None,
+    component_order: Annotated[
+        str | None, typer.Option(help='Such as "xx yy zz xy xz yz".')
+    ] = None,
+    shear_strain: Annotated[str | None, typer.Option(help="tensor or engineering.")] = None,
+) -> None:
+    """Show what a file holds, what was recognised in it and what was assumed."""
+    from .info import show_file
 
-    show_model(read(file, stress_unit=stress_unit, length_unit=length_unit))
+    units = _given(stress_unit=stress_unit, length_unit=length_unit, shear_strain=shear_strain)
+    show_file(file, units | _given(mesh=mesh, field=field, component_order=component_order))
 
 
 @app.command()
@@ -99,11 +111,12 @@ def init(
     file: ResultFile,
     out: Annotated[Path, typer.Option(help="The job to write.")] = Path("job.toml"),
     material: Annotated[str | None, typer.Option(help="A library name or a material file.")] = None,
+    mesh: Deck = None,
 ) -> None:
     """Write a commented job for a result."""
     from .init import write_job
 
-    write_job(file, out, material)
+    write_job(file, out, material, mesh)
 
 
 @app.command()

@@ -24,6 +24,7 @@ format_version = 1
 
 [model]
 file = {file}
+{mesh}
 # stress_unit = "MPa"        # Pa, kPa, MPa, GPa, psi, ksi
 # length_unit = "mm"         # mm, m, in
 
@@ -43,9 +44,10 @@ method = "auto"              # chosen from the material's curves, or one of:
 # tolerance = 0.01           # on damage, against the true worst plane
 # life_cap = 1e12            # longer lives are reported as this
 """
+_NO_DECK = '# mesh = "part.inp"          # for its sets, or the mesh of a report'
 _LOAD = """
 [[load]]
-case = {position:<21} # {name}: peak von Mises stress {peak:.4g} as in the file
+case = {position:<21} # {name}: peak von Mises stress {peak:.4g}
 amplitude = 1.0              # a placeholder: fully reversed. Put in your own load.
 # mean = 0.0
 # phase = 0                  # degrees of lag
@@ -98,12 +100,13 @@ def _loads(model: Model) -> str:
     )
 
 
-def write_job(file: Path, job: Path, material: str | None) -> None:
+def write_job(file: Path, job: Path, material: str | None, mesh: Path | None) -> None:
     text = _TEMPLATE.format(
         job=job.name,
         file=_quoted_path(file, job),
         material=_material_line(material, job),
-        loads=_loads(read(file)),
+        mesh=f"mesh = {_quoted_path(mesh, job)}" if mesh else _NO_DECK,
+        loads=_loads(read(file, mesh=mesh)),
         methods=textwrap.fill(
             ", ".join(METHODS),
             96,

@@ -79,18 +79,22 @@ def _show(result: "Result") -> None:
         f" {nodes['model']:,} nodes assessed. Life is in repeats of the load history.",
         "bold",
     )
+    hours = ["Hours"] * (result.life_hours is not None)
     if result.hotspots:
         rows = [
             [
                 str(spot.rank),
                 str(spot.node_id),
-                *(f"{round(value, 6) + 0.0:.5g}" for value in (spot.x, spot.y, spot.z)),
+                *(f"{round(v, 6) + 0.0:.5g}".replace("nan", "") for v in (spot.x, spot.y, spot.z)),
                 f"{spot.life:.3g}",
+                *([f"{spot.life_hours:.3g}"] if hours else []),
                 f"{spot.peak_stress:.4g}",
             ]
             for spot in result.hotspots[:_SHOWN_HOTSPOTS]
         ]
-        show_table(["Hot spot", "Node", "x, mm", "y, mm", "z, mm", "Life", "Peak, MPa"], rows)
+        show_table(
+            ["Hot spot", "Node", "x, mm", "y, mm", "z, mm", "Life", *hours, "Peak, MPa"], rows
+        )
     show_notes(result.warnings, result.assumptions)
 
 

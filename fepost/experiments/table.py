@@ -9,7 +9,8 @@ import numpy as np
 from ..errors import FileError, listing
 from ..model import Floats
 from ..notes import Notes
-from ..readers.text_table import TextTable, read_table
+from ..readers.tables import read_table
+from ..readers.text_table import TextTable
 
 _NAMES = {
     "cycles": ("nf", "n", "cycles", "life", "cycles_to_failure", "fatigue_life"),

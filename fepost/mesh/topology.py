@@ -1,5 +1,7 @@
 """Which nodes belong to which cells, and which lie on the surface."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
@@ -71,11 +73,15 @@ def surface_nodes(grid: pv.UnstructuredGrid) -> Mask:
     return on_surface
 
 
-def average_to_nodes(grid: pv.UnstructuredGrid, values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """The mean over each node's cells, leaving out the boundary cells of a lower dimension."""
-    cells, nodes = incidence(grid)
-    own = cell_dimensions(grid)[cells] == node_dimensions(grid)[nodes]
-    cells, nodes = cells[own], nodes[own]
-    sums = [np.bincount(nodes, column[cells], grid.n_points) for column in values.T]
-    with np.errstate(invalid="ignore"):
-        return np.column_stack(sums) / np.bincount(nodes, minlength=grid.n_points)[:, None]
+def cells_by_type(
+    grid: pv.UnstructuredGrid, cells: Integers | None = None
+) -> Iterator[tuple[int, Integers, Integers]]:
+    """For each cell type and size: the type, places in `cells`, and those cells' nodes by rows."""
+    sizes, nodes = connectivity(grid)
+    cells = np.arange(grid.n_cells) if cells is None else cells
+    if len(cells) == 0:
+        return
+    starts, codes = np.cumsum(sizes) - sizes, 256 * sizes[cells] + grid.celltypes[cells]
+    for code in np.flatnonzero(np.bincount(codes)).tolist():
+        places = np.flatnonzero(codes == code)
+        yield code % 256, places, nodes[starts[cells[places], None] + np.arange(code // 256)]

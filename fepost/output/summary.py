@@ -33,10 +33,15 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _named(source: Any) -> Any:
+    if isinstance(source, list | tuple):
+        return [_named(each) for each in source]
+    return source if isinstance(source, str | os.PathLike) else {"in_memory": type(source).__name__}
+
+
 def _resolved_job(job: Job, setup: Setup) -> dict[str, Any]:
     model = dict(job.model)
-    if not isinstance(job.model.file, str | os.PathLike):
-        model["file"] = {"in_memory": type(job.model.file).__name__}
+    model["file"] = _named(job.model.file)
     loads = [dict(load) for load in job.load]
     for load in loads:
         if not isinstance(load["history"], str | os.PathLike | None):

@@ -1,81 +1,109 @@
 """Result readers and their registry. They convert to fepost's conventions and know no fatigue."""
 
 import os
+import re
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from ..errors import FileError, JobError
-from ..files import locate, require_file
+from ..files import locate, read_start, require_file
 from ..job import ModelInput
 from ..model import Model
-from ..notes import Notes
-from . import frd, vtk
+from .dat import is_calculix_print
+from .inp import sets_from_deck
+from .merging import merged
+from .meshes import Mesh
+from .units import in_our_units
+from .vtk import from_memory
 
-READERS: dict[str, Callable[[Path, ModelInput], Model]] = {
-    ".frd": frd.read_frd,
-    ".frd.gz": frd.read_frd,
-    ".vtu": vtk.read_vtk,
-    ".vtk": vtk.read_vtk,
-    ".vtp": vtk.read_vtk,
-    ".pvtu": vtk.read_vtk,
-    ".pvd": vtk.read_pvd,
+# The module and function for each ending. They are imported on first use.
+READERS = {
+    (".frd", ".frd.gz"): "frd.read_frd",
+    (".fil", ".fin", ".fil.gz"): "fil.read_fil",
+    (".rpt", ".frpt"): "rpt.read_report",
+    (".vtu", ".vtk", ".vtp", ".pvtu"): "vtk.read_vtk",
+    (".pvd",): "vtk.read_pvd",
+    (".vtkhdf", ".hdf"): "vtk.read_vtkhdf",
+    (".xdmf", ".xmf"): "xdmf.read_xdmf",
+    (".med", ".rmed"): "med.read_med",
+    (".e", ".exo", ".ex2"): "exodus.read_exodus",
+    (".rst",): "rst.read_rst",
+    (".csv", ".tsv", ".txt", ".dat", ".xlsx"): "node_table.read_node_table",
 }
-MEGAPASCALS = {
-    "Pa": 1e-6,
-    "kPa": 1e-3,
-    "MPa": 1.0,
-    "GPa": 1e3,
-    "psi": 6.894757293e-3,
-    "ksi": 6.894757293,
+_REFUSALS = {
+    ".odb": (
+        "opens only inside Abaqus. Export the stress in one of these ways:\n"
+        "1. In Abaqus/CAE, open it and choose Report > Field Output. Set Position to Element Nodal and"
+        " tick S11, S22, S33, S12, S13 and S23 under S; for shells, set Section point to Top and bottom."
+        " Under Setup, name a .rpt file and set the page width to No limit. Apply for each frame. Give"
+        " fepost the .rpt, with the job's .inp as mesh under [model].\n"
+        "2. Add *FILE FORMAT, ASCII and *EL FILE, DIRECTIONS=YES with S, E to each step of the .inp,"
+        " solve again, and give fepost the .fil.\n"
+        "3. Convert it with ODB2VTK, and give fepost the .pvd or a .vtu."
+    ),
+    ".inp": "is a deck and holds no stress. Name the result as file, and the deck as mesh under [model].",
+    ".h5": "holds only the numbers. Name the .xdmf file that goes with it.",
+    ".op2": "is a Nastran result, which fepost does not read. Export a table of nodal stress as CSV.",
 }
-MILLIMETRES = {"mm": 1.0, "m": 1e3, "in": 25.4}
 
 
-def _from_file(path: Path, options: ModelInput) -> Model:
-    require_file(path)
-    for ending, reader in READERS.items():
-        if path.name.lower().endswith(ending):
-            return reader(path, options)
-    raise FileError(
-        f"{path} is of a kind that fepost does not read. Export it as one of: {', '.join(READERS)}."
-    )
-
-
-def _in_our_units(model: Model, options: ModelInput) -> Model:
-    notes = Notes(list(model._notes.warnings), list(model._notes.assumptions))
-    if options.stress_unit is None:
-        notes.assume("Stress is taken to be in MPa. Set stress_unit under [model] if it is not.")
-    if options.length_unit is None:
-        notes.assume(
-            "Lengths are taken to be in mm. Set length_unit under [model] if they are not."
+def _reader_of(path: Path) -> Callable[[Path, ModelInput], Model]:
+    name, ending = path.name.lower(), path.suffix.lower()
+    if ending in _REFUSALS:
+        raise FileError(f"{path} {_REFUSALS[ending]}")
+    reader = next((own for endings, own in READERS.items() if name.endswith(endings)), None)
+    if reader is None:
+        known = ", ".join(ending for endings in READERS for ending in endings)
+        raise FileError(
+            f"{path} is of a kind that fepost does not read. Export it as one of: {known}."
         )
-    grid = model.grid
-    if (length := MILLIMETRES[options.length_unit or "mm"]) != 1:
-        grid = grid.copy()
-        grid.points = model.points * length
-    factor = MEGAPASCALS[options.stress_unit or "MPa"]
-    return replace(model, grid=grid, _to_megapascals=factor, _notes=notes)
+    if ending in (".csv", ".txt", ".dat"):  # several programs use these
+        start = read_start(path)
+        if "ODB Name" in start or "Field Output" in start:
+            reader = "rpt.read_report"
+        elif is_calculix_print(start):
+            reader = "dat.read_dat"
+        elif re.search(r"Abaqus.*\d.*Date", start):
+            raise FileError(f"{path} is Abaqus's printed output. The .odb {_REFUSALS['.odb']}")
+    module, function = reader.split(".")
+    return getattr(import_module(f".{module}", __name__), function)
 
 
-def open_model(options: ModelInput, folder: Path) -> Model:
-    source = options.file
+def _one_model(source: Any, options: ModelInput, folder: Path) -> Model:
     if isinstance(source, Model):
         if given := [k for k, v in options if v is not None and k not in ("file", "cases")]:
             raise JobError(
                 f"model.{given[0]} cannot change a model once read. Give it to fepost.read."
             )
-        model = source
-    elif isinstance(source, str | os.PathLike):
-        model = _in_our_units(_from_file(locate(source, folder), options), options)
+        return source
+    if not isinstance(source, str | os.PathLike):
+        model = from_memory(source, options)
     else:
-        model = _in_our_units(vtk.from_memory(source, options), options)
+        require_file(path := locate(source, folder))
+        model = _reader_of(path)(path, options)
+    if options.mesh and options.mesh not in model._files:
+        mesh = Mesh(model.grid, model.node_ids, model._element_ids)
+        model = replace(model, _sets=cache(partial(sets_from_deck, mesh, options.mesh)))
+    return in_our_units(model, options)
+
+
+def open_model(options: ModelInput, folder: Path) -> Model:
+    if options.mesh is not None:
+        require_file(deck := locate(options.mesh, folder))
+        options = options.model_copy(update={"mesh": deck})
+    sources = options.file if isinstance(options.file, list | tuple) else [options.file]
+    if not sources:
+        raise JobError("model.file is an empty list. Name at least one result.")
+    model = merged([_one_model(source, options, folder) for source in sources])
     return model._keeping(options.cases) if options.cases else model
 
 
 def read(file: Any, **options: Any) -> Model:
-    """Read an FE result from a path, or from a pyvista or meshio mesh.
+    """Read an FE result from a path or a list of them, or from a pyvista or meshio mesh.
 
     Keywords are those of the job's [model] table, such as `stress_unit="Pa"`.
     """

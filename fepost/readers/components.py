@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
+from ..errors import JobError
+from ..job import ModelInput
 from ..model import Floats
 
 ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")
@@ -20,6 +23,22 @@ def component_of(label: str) -> str | None:
 def is_complete(components: Sequence[str | None]) -> bool:
     """Whether they make a tensor: all six, or those of a 2D model."""
     return set(components) - {None} in (set(ORDER), set(ORDER[:4]), {"xx", "yy", "xy"})
+
+
+def stated_order(text: str, count: int, name: str) -> list[str | None]:
+    """The components that `component_order` names."""
+    stated = [component_of(label) for label in re.split(r"[\s,]+", text.strip())]
+    if len(stated) != count or not is_complete(stated):
+        raise JobError(
+            f"model.component_order = {text!r} must name each of the {count}"
+            f" components of '{name}', such as \"xx yy zz xy xz yz\"."
+        )
+    return stated
+
+
+def refuse_order(path: Path, options: ModelInput) -> None:
+    if options.component_order:
+        raise JobError(f"{path} names its components. Remove component_order from [model].")
 
 
 def arrange(values: Floats, components: Sequence[str | None]) -> Floats:

@@ -8,8 +8,8 @@ from typing import Protocol
 from .. import scratch
 from ..errors import FileError
 from ..files import read_bytes
+from .guards import MOST_EXPANSION
 
-_MOST_EXPANSION = 200  # real results shrink about five times
 _PIECE = 1 << 22
 
 
@@ -49,13 +49,13 @@ class _InPlace:
         return data
 
 
-def _unpacked(path: Path, packed_size: int) -> Contents:
+def _unpacked(path: Path) -> Contents:
     copy = scratch.Scratch()
-    with gzip.open(path) as archive:
+    with path.open("rb") as packed, gzip.open(packed) as archive:
         while piece := archive.read(_PIECE):
             copy.append(piece)
-            if copy.size > max(_MOST_EXPANSION * packed_size, 1 << 26):
-                raise ValueError(f"it expands more than {_MOST_EXPANSION} times")
+            if copy.size > max(MOST_EXPANSION * packed.tell(), 1 << 26):
+                raise ValueError(f"it expands more than {MOST_EXPANSION} times")
     return copy
 
 
@@ -63,7 +63,7 @@ def open_contents(path: Path) -> Contents:
     """A damaged archive raises what `gzip` does, or ValueError."""
     in_place = _InPlace(path)
     if in_place.read(0, 2) == b"\x1f\x8b":
-        return _unpacked(path, in_place.size)
+        return _unpacked(path)
     if in_place.size > scratch.IN_MEMORY:
         return in_place
     copy = scratch.Scratch()

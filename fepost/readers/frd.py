@@ -1,46 +1,45 @@
 """CalculiX .frd results: ASCII or binary, plain or gzipped. A case is parsed when it is asked for."""
 
-import zlib
+import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
-import pyvista as pv
 from numpy.typing import NDArray
 
 from ..errors import FileError, JobError, listing
 from ..job import ModelInput
-from ..mesh.topology import node_dimensions
-from ..model import SOLID, Case, Floats, Model
-from ..notes import Notes
+from ..mesh.topology import incidence, node_dimensions
+from ..model import NEGATIVE, POSITIVE, SOLID, Case, Floats, Loader, Model
+from ..notes import Notes, counted
 from . import frd_records as records
 from .components import arrange, component_of, is_complete
 from .contents import Contents, open_contents
 from .frd_index import Block, Index, scan
+from .guards import faults_of
+from .inp import find_deck, sets_from_deck
+from .meshes import Elements, Mesh, Numbering, mesh_of
 
-_SHELL_FACES = {"STRPOS": "positive", "STRNEG": "negative"}
+_SHELL_FACES = {"STRPOS": POSITIVE, "STRNEG": NEGATIVE}
 # Mechanical strain leaves out thermal strain, which does no damage.
 _STRAINS = ("MESTRAIN", "TOSTRAIN", "STRAIN")
 _AVERAGED_BENDING = (
     "The file has 2D elements. If they are shells written with OUTPUT=2D, their bending stress is"
     " averaged away: solve again with OUTPUT=3D."
 )
-# Ids are looked up in a table, unless that would have more entries a node than this.
-_SPARSEST_IDS = 8
-
-
-@contextmanager
-def _faults_of(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except (ValueError, EOFError, OSError, zlib.error) as fault:
-        raise FileError(
-            f"{path} is cut short, damaged or no CalculiX result: {fault}. Let the solver finish,"
-            " and copy the whole file again."
-        ) from None
+# As PrePoMax names them in the heading: the units of stress and length.
+_UNIT_SYSTEMS = {
+    b"MM_TON_S_C": ("MPa", "mm"),
+    b"M_TON_S_C": ("kPa", "m"),
+    b"M_KG_S_C": ("Pa", "m"),
+    b"IN_LB_S_F": ("psi", "in"),
+}
+_faults_of = partial(
+    faults_of, kind="CalculiX result", remedy="Let the solver finish, and copy the whole file again"
+)
 
 
 class _Nodes:
@@ -49,29 +48,11 @@ class _Nodes:
     def __init__(self, path: Path, contents: Contents, block: Block) -> None:
         self.path, self.contents = path, contents
         self.ids, self.points = self.values(block)
-        self.order = np.argsort(self.ids)
-        self.sorted_ids = self.ids[self.order]
-        if len(self.ids) == 0 or np.any(np.diff(self.sorted_ids) == 0):
-            raise ValueError("its node ids are missing or repeated")
-        if not np.isfinite(self.points).all():
-            raise ValueError("a node's position is not a number")
-        self.by_id = None
-        if self.sorted_ids[0] >= 0 and self.sorted_ids[-1] < _SPARSEST_IDS * len(self.ids):
-            self.by_id = np.zeros(self.sorted_ids[-1] + 1, np.intp)
-            self.by_id[self.sorted_ids] = self.order
+        self.positions = Numbering(self.ids, "node").positions
 
     def values(self, block: Block) -> tuple[NDArray, NDArray]:
         columns = len(block.components)
         return records.nodal_values(self.contents, block.start, block.stop, block.form, columns)
-
-    def positions(self, ids: NDArray, user: str) -> NDArray:
-        if self.by_id is None:
-            found = self.order.take(np.searchsorted(self.sorted_ids, ids), mode="clip")
-        else:
-            found = self.by_id.take(ids, mode="clip")
-        if (unknown := ids[self.ids[found] != ids]).size:
-            raise ValueError(f"{user} names node {unknown[0]}, which is not in the mesh")
-        return found
 
     def tensor(self, block: Block) -> Floats:
         with _faults_of(self.path):
@@ -86,16 +67,31 @@ class _Nodes:
             return tensor
 
 
-def _grid(index: Index, nodes: _Nodes) -> pv.UnstructuredGrid:
-    cells, types = [np.zeros(0, np.int64)], [np.zeros(0, np.uint8)]
-    for kind, ids in index.elements:
-        cell_type, order = records.ELEMENTS[kind]
-        connectivity = nodes.positions(ids[:, order], "an element")
-        cells.append(np.column_stack([np.full(len(ids), len(order)), connectivity]).ravel())
-        types.append(np.full(len(ids), cell_type, np.uint8))
-    if not index.elements:
-        return pv.PointSet(nodes.points).cast_to_unstructured_grid()
-    return pv.UnstructuredGrid(np.concatenate(cells), np.concatenate(types), nodes.points)
+def _mesh(index: Index, nodes: _Nodes) -> Mesh:
+    blocks = [
+        Elements(records.ELEMENTS[kind][0], table[:, 0], table[:, 2:][:, records.ELEMENTS[kind][1]])
+        for kind, table in index.elements
+    ]
+    materials = np.concatenate([np.zeros(0, np.int64), *(t[:, 1] for _, t in index.elements)])
+    return replace(mesh_of(nodes.ids, nodes.points, blocks), regions=materials)
+
+
+def _warn_of_mixed_materials(mesh: Mesh, notes: Notes) -> None:
+    if mesh.regions is None or len(mesh.regions) == 0 or np.ptp(mesh.regions) == 0:
+        return
+    cells, nodes = incidence(mesh.grid)
+    one = np.zeros(mesh.grid.n_points, np.int64)
+    one[nodes] = mesh.regions[cells]
+    if shared := len(np.unique(nodes[one[nodes] != mesh.regions[cells]])):
+        notes.warn(
+            f"CalculiX has averaged the stress across materials at {counted(shared, 'node')}, which"
+            " understates it on the stiffer side. To avoid that, read S from *EL PRINT (.dat)."
+        )
+
+
+def _declared_units(index: Index) -> tuple[str | None, str | None]:
+    words = re.findall(rb"[A-Z_]+", index.heading)
+    return next((_UNIT_SYSTEMS[word] for word in words if word in _UNIT_SYSTEMS), (None, None))
 
 
 def _increments(blocks: list[Block]) -> list[dict[str, Block]]:
@@ -158,7 +154,8 @@ def _cases(
             )
         if "STRESSI" in group:
             notes.warn("The imaginary part of a harmonic response (STRESSI) is not used.")
-        strain = next((partial(nodes.tensor, group[key]) for key in _STRAINS if key in group), None)
+        given = [group[key] for key in _STRAINS if key in group and SOLID in faces]
+        strain: dict[str, Loader] = {SOLID: partial(nodes.tensor, given[0])} if given else {}
         stress = {face: partial(nodes.tensor, block) for face, block in faces.items()}
         is_mode = first.is_mode or "STRESSI" in group
         may_bend = has_2d_elements and SOLID in faces
@@ -180,8 +177,9 @@ def read_frd(path: Path, options: ModelInput) -> Model:
         if index.nodes is None:
             raise ValueError("it has no node block")
         nodes = _Nodes(path, contents, index.nodes)
-        grid = _grid(index, nodes)
-    dimensions = node_dimensions(grid)
+        mesh = _mesh(index, nodes)
+    _warn_of_mixed_materials(mesh, notes)
+    dimensions = node_dimensions(mesh.grid)
     cases = _cases(index, nodes, options.field, bool(np.any(dimensions == 2)), notes)
     if not cases:
         held = listing(dict.fromkeys(block.name for block in index.results)) or "no results"
@@ -190,4 +188,11 @@ def read_frd(path: Path, options: ModelInput) -> Model:
             " step and solve again."
         )
     beams = "they lie on unexpanded beams, where STRESS is a section force or an average (use OUTPUT=3D)"
-    return Model(nodes.ids, grid, cases, str(path), notes, (path,), _unfit={beams: dimensions == 1})
+    stress_unit, length_unit = _declared_units(index)
+    return replace(
+        mesh.model(cases, str(path), "CalculiX frd", notes, (path,)),
+        _sets=cache(partial(sets_from_deck, mesh, find_deck(path, options))),
+        _stress_unit=stress_unit,
+        _length_unit=length_unit,
+        _unfit={beams: dimensions == 1},
+    )

@@ -31,6 +31,7 @@ class Index:
     nodes: Block | None = None
     elements: list[tuple[int, NDArray]] = field(default_factory=list)
     results: list[Block] = field(default_factory=list)
+    heading: bytes = b""
 
 
 class _Scanner:
@@ -165,7 +166,9 @@ def scan(contents: Contents) -> Index:
             index.results.append(_result(scanner, b"  " + key, step))
         elif key.startswith(b"1PSTEP"):
             step = int(key.split()[-1]) if key.split()[-1].isdigit() else None
-        elif key and not key.startswith((b"1C", b"1U", b"1P")):
+        elif key.startswith(b"1U"):
+            index.heading = (index.heading + key[2:] + b" ")[:_LONGEST_LINE]
+        elif key and not key.startswith((b"1C", b"1P")):
             raise ValueError(
                 f"{line[:40].decode('latin-1')!a} at byte {scanner.position} starts no block"
             )

@@ -151,7 +151,7 @@ def nodal_values(
 
 
 def binary_element_runs(contents: Contents, start: int) -> Iterator[tuple[int, NDArray, int]]:
-    """(type, node ids, offset after the run) for each run of elements of one type.
+    """(type, table, offset after the run) for each run of elements of one type.
 
     The header's count can be wrong, so this reads until a record has no element type.
     """
@@ -167,7 +167,7 @@ def binary_element_runs(contents: Contents, start: int) -> Iterator[tuple[int, N
         records = words.reshape(rows, width)
         run = int(np.argmin(np.r_[records[:, 1] == kind, False]))
         start, window = start + 4 * run * width, min(2 * run + 16, PIECE)
-        yield kind, records[:run, 4:].copy(), start
+        yield kind, records[:run, [0, *range(3, width)]], start
 
 
 def _regular_elements(text: bytes) -> tuple[int, Integers] | None:
@@ -184,16 +184,20 @@ def _regular_elements(text: bytes) -> tuple[int, Integers] | None:
     if (records := _records_like(text, pattern)) is None:
         return None
     try:
+        labels = integers(records[:, 3:13]), integers(records[:, 24:28])
         nodes = [integers(records[:, span].reshape(len(records), -1, 10)) for span in spans]
     except ValueError:
         return None
-    return kind, np.hstack(nodes)
+    return kind, np.column_stack([*labels, *nodes])
 
 
 def text_elements(
     contents: Contents, start: int, stop: int, form: int
 ) -> list[tuple[int, Integers]]:
-    """(type, node ids) for runs of elements, in the order of their types."""
+    """(type, table) for runs of elements, in the order of their types.
+
+    A table's row is an element's id, its material and its node ids.
+    """
     runs: list[tuple[int, Integers]] = []
     for text in _text_pieces(contents, start, stop):
         regular = _regular_elements(text) if form == LONG else None
@@ -225,4 +229,7 @@ def _irregular_elements(text: bytes, form: int) -> Iterator[tuple[int, Integers]
         size = len(ELEMENTS[kind][1])
         if (wrong := heads[chosen & (counts != size)]).size:
             raise ValueError(f"element {words[wrong[0] + 1]} does not have {size} nodes")
-        yield kind, nodes[first[chosen, None] + np.arange(size)]
+        head = heads[chosen]
+        materials = np.where(sizes[is_head][chosen] > 4, words.take(head + 4, mode="clip"), 0)
+        own = nodes[first[chosen, None] + np.arange(size)]
+        yield kind, np.column_stack([words[head + 1], materials, own])

@@ -1,27 +1,43 @@
 """Recognises stress and strain among the named arrays of a mesh."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..elasticity import shear_factor
 from ..errors import FileError, JobError, choices_for, listing
 from ..job import ModelInput
 from ..model import Floats
 from ..notes import Notes
-from .components import ORDER, arrange, component_of, is_complete
+from .components import ORDER, arrange, component_of, is_complete, stated_order
 
 _STRESS_NAMES = {"s", "sig", "sigm", "sigma"}
 _STRAIN_NAMES = {"e", "le", "me", "eps", "epsi", "epsilon"}
 _DERIVED = re.compile("mises|princ|tresca|equiv|deviat|back|error|invariant|rate|gradient")
 _PART_OF_STRAIN = re.compile("plastic|elastic|thermal|creep")
 _COMPONENT_IN_NAME = re.compile(
-    r"(?:(?<=stress)|(?<=strain)|(?<=sigma)|(?<=^[se])|(?<![a-z0-9]))"
+    r"(?:(?<=stress)|(?<=strain)|(?<=sigma)|(?<=^sig)|(?<=^eps)|(?<=^le)|(?<=^[se])|(?<![a-z0-9]))"
     r"([xyz]{2}|[123]{2})(?![a-z0-9])(?:[ _]component)?",
     re.IGNORECASE,
 )
+_FACE_IN_NAME = re.compile(
+    r"[ _.,-]*(?:(SPOS|(?<![a-z])(?:top|upper)(?![a-z]))|SNEG|(?<![a-z])(?:bot|bottom|lower)(?![a-z]))"
+    r"(?:, \(fraction = [^)]*\))?",
+    re.IGNORECASE,
+)
+# What else the name of the whole strain may say. Any other word may mark a part of it.
+_OF_WHOLE_STRAIN = {"total", "mechanical", "mech", "logarithmic", "log", "true", "small", "nodal"}
+_OF_WHOLE_STRAIN |= {
+    "green",
+    "lagrange",
+    "almansi",
+    "hencky",
+    "engineering",
+    "tensor",
+    "field",
+    "t",
+}
 _FULL = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
 # Components by position. Ten are six with von Mises and three principal values.
 _BY_COUNT = {6: ORDER, 9: _FULL, 10: (*ORDER, None, None, None, None)}
@@ -33,6 +49,7 @@ class Array:
     values: Floats  # (points or cells, components)
     labels: tuple[str, ...] = ()
     on_cells: bool = False
+    face: int = 0  # of a shell: 1 or −1
 
 
 def _words(name: str) -> list[str]:
@@ -56,21 +73,29 @@ def _is_strain(array: Array) -> bool:
     )
 
 
+def _without_face(array: Array) -> Array:
+    """The two faces of a shell are one case, and not two."""
+    if not (match := _FACE_IN_NAME.search(array.name)):
+        return array
+    name = (array.name[: match.start()] + array.name[match.end() :]).strip("_ ")
+    return replace(array, name=name, face=1 if match[1] else -1)
+
+
 def _gather_scalars(arrays: Iterable[Array]) -> list[Array]:
     """Join scalars such as stress_xx and "Stress xy component" into tensors, keeping file order."""
-    groups: dict[tuple[str, bool, bool], list[tuple[str, Array]]] = {}
-    for array in arrays:
+    groups: dict[tuple[str, bool, int, bool], list[tuple[str, Array]]] = {}
+    for array in map(_without_face, arrays):
         match = _COMPONENT_IN_NAME.search(array.name) if array.values.shape[1] == 1 else None
         stem = (
             array.name[: match.start()].rstrip("_ .-") + array.name[match.end() :] if match else ""
         )
-        key = (stem or array.name, array.on_cells, bool(match))
+        key = (stem or array.name, array.on_cells, array.face, bool(match))
         groups.setdefault(key, []).append((match[1] if match else "", array))
     gathered = []
-    for (stem, on_cells, is_split), parts in groups.items():
+    for (stem, on_cells, face, is_split), parts in groups.items():
         if is_split and len(parts) >= 3:
             values = np.hstack([array.values for _, array in parts])
-            gathered.append(Array(stem, values, tuple(label for label, _ in parts), on_cells))
+            gathered.append(Array(stem, values, tuple(label for label, _ in parts), on_cells, face))
         else:
             gathered += [array for _, array in parts]
     return gathered
@@ -85,15 +110,7 @@ def _components(array: Array, options: ModelInput, origin: str, notes: Notes) ->
     count = array.values.shape[1]
     named = [component_of(label) for label in array.labels]
     if options.component_order and not is_complete(named):
-        stated = [
-            component_of(label) for label in re.split(r"[\s,]+", options.component_order.strip())
-        ]
-        if len(stated) != count or not is_complete(stated):
-            raise JobError(
-                f"model.component_order = {options.component_order!r} must name each of the {count}"
-                f" components of '{array.name}', such as \"xx yy zz xy xz yz\"."
-            )
-        return stated
+        return stated_order(options.component_order, count, array.name)
     if is_complete(named):
         if options.component_order:
             notes.warn(f"'{array.name}' names its components, so component_order is not used.")
@@ -176,12 +193,14 @@ def _strain_for(stress: Array, alone: bool, arrays: list[Array]) -> Array | None
             if w not in {"stress", "strain", *_STRESS_NAMES, *_STRAIN_NAMES}
         ]
 
-    beside = [a for a in arrays if a.on_cells == stress.on_cells and a is not stress]
+    place = stress.on_cells, stress.face
+    beside = [a for a in arrays if (a.on_cells, a.face) == place and a is not stress]
     numbered = [
         a for a in beside if alone or (_numbers(stress) and _numbers(a) == _numbers(stress))
     ]
     strains = [a for a in beside if _is_strain(a) and rest(a) == rest(stress)]
-    strains = strains or [a for a in numbered if _is_strain(a)]
+    plain = [a for a in numbered if {w for w in rest(a) if w.isalpha()} <= _OF_WHOLE_STRAIN]
+    strains = strains or [a for a in plain if _is_strain(a)]
     strains = [a for a in strains if "mech" in a.name.lower()] or strains
     if len(strains) == 1:
         return strains[0]
@@ -204,6 +223,7 @@ class Fields:
     stress: Floats
     strain: Floats | None
     on_cells: bool
+    face: int
 
 
 def find_fields(
@@ -211,13 +231,14 @@ def find_fields(
 ) -> list[Fields]:
     gathered = _gather_scalars(arrays)
     stresses = _stress_arrays(gathered, options, origin, notes)
-    fields = []
+    fields, is_paired = [], False
     for stress in stresses:
         components = _components(stress, options, origin, notes)
         if "zz" not in components:
             notes.assume("The stress has no zz component, so plane stress is assumed.")
-        strain, tensor = _strain_for(stress, len(stresses) == 1, gathered), None
+        strain, tensor = _strain_for(stress, len({a.name for a in stresses}) == 1, gathered), None
         if strain is not None:
+            is_paired = True
             try:
                 strain_components = _components(strain, options, origin, notes)
             except (FileError, JobError):
@@ -228,41 +249,18 @@ def find_fields(
             else:
                 notes.warn(f"'{strain.name}' is no complete tensor, so that strain is not used.")
         fields.append(
-            Fields(stress.name, arrange(stress.values, components), tensor, stress.on_cells)
+            Fields(
+                stress.name,
+                arrange(stress.values, components),
+                tensor,
+                stress.on_cells,
+                stress.face,
+            )
         )
     unused = [array.name for array in gathered if _is_strain(array)]
-    if unused and all(field.strain is None for field in fields):
+    if unused and not is_paired:
         notes.warn(
             f"No strain is used, as it is unclear which of {listing(unused, 6)} goes with which"
             " stress. Name them alike, such as stress_1 and strain_1."
         )
     return fields
-
-
-def shear_strain_scale(
-    pairs: Callable[[], Iterable[tuple[Floats, Floats]]], options: ModelInput, notes: Notes
-) -> float:
-    """What turns the file's shear strain into tensor shear strain: 1 or 1/2.
-
-    `pairs` goes through the stress and strain of the cases that have both.
-    """
-    factors = (shear_factor(stress, strain) for stress, strain in pairs())
-    # The earliest loaded step is the likeliest to be elastic.
-    factor = next((factor for factor in factors if factor is not None), None)
-    found = None
-    if factor is not None:
-        found = "tensor" if 0.8 < factor < 1.25 else "engineering" if 1.6 < factor < 2.5 else None
-    if options.shear_strain:
-        if found and found != options.shear_strain:
-            notes.warn(
-                f"shear_strain = '{options.shear_strain}' is used, but by Hooke's law the file holds"
-                f" {found} shear strain. Check the key."
-            )
-    elif found:
-        notes.assume(f"By Hooke's law the file holds {found} shear strain.")
-    elif any(np.any(np.nan_to_num(strain[:, 3:])) for _, strain in pairs()):
-        notes.warn(
-            "Hooke's law does not tell whether the file holds tensor or engineering shear strain."
-            " Tensor is assumed; set shear_strain under [model]."
-        )
-    return 0.5 if (options.shear_strain or found) == "engineering" else 1.0

@@ -3,13 +3,13 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import FileError, choices_for
-from ..files import read_text
+from ..files import in_other_code_pages
 from ..model import Floats
 
 _COMMENT = ("#", "%", "//", "!", "** ")
@@ -23,7 +23,8 @@ _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?")
 _ABSENT = {"", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none"}
 _UNIT = re.compile(r"\s*[\[(].*[\])]\s*$")
 _UNIT_CELL = re.compile(
-    r"|-|[\[(].*[\])]|m?s|sec|[kM]?N[ ·*.]?m{0,2}|[kMG]?Pa|mm|m|deg|bar|lbf|%|m/s.*"
+    r"|-|[\[(].*[\])]|[mµu]?s|sec|min|h|in|psi|ksi|N/mm.*"
+    r"|[kM]?N[ ·*.]?m{0,2}|[kMG]?Pa|mm|m|deg|bar|lbf|%|m/s.*"
 )
 Row = tuple[int, list[str]]  # line number, cells
 
@@ -83,6 +84,9 @@ class TextTable:
     width: int
     delimiter: str
     decimal: str | None
+    # Whole columns, where they were read all at once. `rows` is then only a sample.
+    columns: dict[int, Floats] = field(default_factory=dict)
+    is_ended: bool = True  # its last line has an end
 
     @property
     def names(self) -> list[str]:
@@ -111,6 +115,10 @@ class TextTable:
                     )
                 if found:
                     return found[0]
+        for header in self.headers:
+            for index, name in enumerate(header):
+                if plain_name(column) in map(plain_name, in_other_code_pages(name)):
+                    return index
         remedy = (
             choices_for(column, self.names)
             if self.headers
@@ -118,10 +126,21 @@ class TextTable:
         )
         raise FileError(f"{self.path} has no column '{column}'. {remedy}")
 
+    def unit(self, index: int) -> str:
+        """From brackets in the name, or from a row of units. Empty if there is neither."""
+        if match := _UNIT.search(self.names[index]):
+            return match[0].strip()[1:-1].strip()
+        rows = (row for row in self.headers[:2] if row != self.names)
+        below = next((row[index] for row in rows if _UNIT_CELL.fullmatch(row[index])), "")
+        return below.strip("[]() ")
+
+    def is_numeric(self, index: int) -> bool:
+        return any(map(_is_number, self.cells(index)))
+
     def cells(self, index: int) -> list[str]:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows]
 
-    def _decimal_mark(self, index: int) -> str:
+    def decimal_mark(self, index: int) -> str:
         """A mark is decimal once any number shows that it does not group thousands."""
         if self.decimal:
             return self.decimal
@@ -145,7 +164,9 @@ class TextTable:
 
     def numbers(self, index: int, *, gaps: bool = False) -> Floats:
         """A column's values. With `gaps`, an empty cell is NaN; otherwise it is an error."""
-        mark = self._decimal_mark(index)
+        if index in self.columns:
+            return self.columns[index]
+        mark = self.decimal_mark(index)
         grouping = "." if mark == "," else ","
         values = np.empty(len(self.rows))
         for position, cell in enumerate(self.cells(index)):
@@ -192,8 +213,8 @@ def _first_data_row(rows: list[Row], width: int, numeric: list[int]) -> int:
     return first
 
 
-def read_table(path: Path, decimal: str | None = None) -> TextTable:
-    lines = [(n, line) for n, line in enumerate(read_text(path).translate(_PLAIN).split("\n"), 1)]
+def table_of(path: Path, text: str, decimal: str | None) -> TextTable:
+    lines = list(enumerate(text.translate(_PLAIN).split("\n"), 1))
     lines = [(n, line) for n, line in lines if line.strip(' \t,;|"')]
 
     def is_comment(line: str) -> bool:
@@ -238,4 +259,4 @@ def read_table(path: Path, decimal: str | None = None) -> TextTable:
     headers = [
         cells[:used] for cells in above if len(cells) >= used >= named_width(cells) > used // 2
     ]
-    return TextTable(path, headers, rows[first:], used, delimiter, decimal)
+    return TextTable(path, headers, rows[first:], used, delimiter, decimal, {}, text.endswith("\n"))

@@ -1,0 +1,128 @@
+"""Reference elements, with their nodes in VTK's order, and polynomials on them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+from pyvista import CellType
+
+Floats = NDArray[np.float64]
+Powers = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    family: str
+    nodes: Floats  # natural coordinates, corners first
+    corners: int
+    edges: NDArray[np.int64]  # the two corners of each edge, in the order of the mid-side nodes
+    powers: Powers  # the monomials that its shape functions span
+    linear_powers: Powers
+
+    @property
+    def dimension(self) -> int:
+        return self.nodes.shape[1]
+
+    @property
+    def is_quadratic(self) -> bool:
+        return len(self.nodes) > self.corners
+
+    def functions(self, places: Floats) -> Floats:
+        """(places, nodes): the shape functions."""
+        return monomials(places, self.powers) @ np.linalg.pinv(monomials(self.nodes, self.powers))
+
+
+def monomials(places: Floats, powers: Powers) -> Floats:
+    return np.prod(places[:, None, :] ** powers, axis=2)
+
+
+def _powers(dimension: int, is_kept: Callable[[tuple[int, ...]], bool]) -> Powers:
+    return np.array([each for each in product(range(3), repeat=dimension) if is_kept(each)])
+
+
+def _ring(first: int, size: int) -> list[tuple[int, int]]:
+    return [(first + i, first + (i + 1) % size) for i in range(size)]
+
+
+def _pair(
+    family: str,
+    corners: list,
+    edges: list[tuple[int, int]],
+    linear: Callable[[tuple[int, ...]], bool],
+    quadratic: Callable[[tuple[int, ...]], bool],
+) -> tuple[Shape, Shape]:
+    points, ends = np.array(corners, dtype=float), np.array(edges)
+    low, high = _powers(points.shape[1], linear), _powers(points.shape[1], quadratic)
+    with_middles = np.vstack([points, points[ends].mean(axis=1)])
+    return (
+        Shape(family, points, len(points), ends, low, low),
+        Shape(family, with_middles, len(points), ends, high, low),
+    )
+
+
+_SQUARE, _TRIANGLE = [(-1, -1), (1, -1), (1, 1), (-1, 1)], [(0, 0), (1, 0), (0, 1)]
+_BOX_RULES = (lambda p: max(p) < 2, lambda p: p.count(2) < 2)
+_SIMPLEX_RULES = (lambda p: sum(p) < 2, lambda p: sum(p) < 3)
+
+
+def _is_pyramidal(powers: tuple[int, ...]) -> bool:
+    """A pyramid's own functions are rational. These agree with them at its corners."""
+    return sum(powers) < 2 or powers == (1, 1, 0)
+
+
+_PAIRS = {
+    (CellType.TRIANGLE, CellType.QUADRATIC_TRIANGLE): _pair(
+        "triangle", _TRIANGLE, _ring(0, 3), *_SIMPLEX_RULES
+    ),
+    (CellType.QUAD, CellType.QUADRATIC_QUAD): _pair("quad", _SQUARE, _ring(0, 4), *_BOX_RULES),
+    (CellType.TETRA, CellType.QUADRATIC_TETRA): _pair(
+        "tetra",
+        [(0, 0, 0), (1, 0, 0), (0, 1, 0), (0, 0, 1)],
+        [*_ring(0, 3), (0, 3), (1, 3), (2, 3)],
+        *_SIMPLEX_RULES,
+    ),
+    (CellType.HEXAHEDRON, CellType.QUADRATIC_HEXAHEDRON): _pair(
+        "hexahedron",
+        [(*corner, z) for z in (-1, 1) for corner in _SQUARE],
+        [*_ring(0, 4), *_ring(4, 4), *((i, i + 4) for i in range(4))],
+        *_BOX_RULES,
+    ),
+    (CellType.WEDGE, CellType.QUADRATIC_WEDGE): _pair(
+        "wedge",
+        [(*corner, z) for z in (-1, 1) for corner in _TRIANGLE],
+        [*_ring(0, 3), *_ring(3, 3), *((i, i + 3) for i in range(3))],
+        lambda p: p[0] + p[1] < 2 and p[2] < 2,
+        lambda p: p[0] + p[1] < (2 if p[2] == 2 else 3),
+    ),
+    (CellType.PYRAMID, CellType.QUADRATIC_PYRAMID): _pair(
+        "pyramid",
+        [*((*corner, 0) for corner in _SQUARE), (0, 0, 1)],
+        [*_ring(0, 4), *((i, 4) for i in range(4))],
+        _is_pyramidal,
+        _is_pyramidal,
+    ),
+}
+SHAPES: dict[int, Shape] = {
+    int(kind): shape
+    for kinds, shapes in _PAIRS.items()
+    for kind, shape in zip(kinds, shapes, strict=True)
+}
+_EIGHT = SHAPES[CellType.QUADRATIC_QUAD]
+SHAPES[int(CellType.BIQUADRATIC_QUAD)] = Shape(
+    "quad",
+    np.vstack([_EIGHT.nodes, [0, 0]]),
+    4,
+    _EIGHT.edges,
+    _powers(2, lambda _: True),
+    _EIGHT.linear_powers,
+)
+_BY_SIZE = {(shape.family, len(shape.nodes)): kind for kind, shape in SHAPES.items()}
+# These have nodes on their faces too, which are left out.
+_FULL = {("hexahedron", 27): 20, ("wedge", 18): 15, ("pyramid", 14): 13, ("triangle", 7): 6}
+
+
+def cell_type_of(family: str, nodes: int) -> int | None:
+    """VTK's type for the element, or for its first nodes."""
+    return _BY_SIZE.get((family, _FULL.get((family, nodes), nodes)))

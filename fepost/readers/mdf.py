@@ -1,0 +1,64 @@
+"""ASAM MDF recordings, through asammdf."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..files import read_bytes
+from .guards import check_count, check_stored, extra, faults_of
+from .recording import Channel, Recording, by_name
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """On a fault the library logs, and complains again when its half-made object goes."""
+    library, log, hook = (
+        extra("asammdf", "mdf", path),
+        logging.getLogger("asammdf"),
+        sys.unraisablehook,
+    )
+    was_disabled, log.disabled, sys.unraisablehook = log.disabled, True, lambda _: None
+    try:
+        with faults_of(path, "MDF recording", by_library=True):
+            if not read_bytes(path, 8).startswith((b"MDF", b"UnFinMF")):
+                raise ValueError("it does not start as one")
+            with library.MDF(path) as file:
+                yield file
+    finally:
+        log.disabled, sys.unraisablehook = was_disabled, hook
+
+
+def read_mdf(path: Path) -> Recording:
+    with _opened(path) as file:
+        places = [
+            (number, index, own.name)
+            for number, group in enumerate(file.groups)
+            for index, own in enumerate(group.channels)
+            if index != file.masters_db.get(number)
+        ]
+
+    def channel(position: int) -> Channel:
+        number, index, name = places[position]
+        with _opened(path) as file:
+            group = file.groups[number].channel_group
+            check_count(group.cycles_nr, "samples")
+            check_stored(group.cycles_nr * group.samples_byte_nr, path.stat().st_size, f"'{name}'")
+            signal = file.get(group=number, index=index, ignore_invalidation_bits=True)
+            if len(signal.samples) < group.cycles_nr:
+                raise ValueError(f"'{name}' stops short")
+            if signal.samples.ndim != 1 or signal.samples.dtype.kind not in "iuf":
+                raise ValueError(f"'{name}' holds no plain numbers")
+            values = np.array(signal.samples, dtype=float)
+            if signal.invalidation_bits is not None:
+                values[np.asarray(signal.invalidation_bits, dtype=bool)] = np.nan
+            is_time = number in file.masters_db and (signal.master_metadata or ("", 1))[1] == 1
+            return Channel(
+                values, np.array(signal.timestamps) if is_time else None, name, signal.unit
+            )
+
+    return by_name(path, [name for _, _, name in places], channel)

@@ -1,0 +1,126 @@
+"""Joins the cases of several files, matched by node id."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import FileError
+from ..mesh.topology import cell_dimensions, incidence
+from ..model import Case, Floats, Integers, Loader, Model
+from ..notes import Notes
+from .meshes import Numbering
+
+_SAME_PLACE = 1e-4  # of the model's size; text files keep five or six digits
+# Where a side's values are in another file: for each of its sides, the nodes here and there.
+Origins = dict[str, tuple[Integers, Integers]]
+
+
+def _has_elements(model: Model) -> bool:
+    return bool(cell_dimensions(model.grid).any())
+
+
+def _cell_marks(model: Model, node_marks: Floats) -> Floats:
+    """A number for each cell that tells its nodes, in any order."""
+    cells, nodes = incidence(model.grid)
+    return np.sort(np.bincount(cells, node_marks[nodes]))
+
+
+def _difference(first: Model, other: Model, there: Integers) -> str | None:
+    if len(other.node_ids) != len(first.node_ids):
+        return f"it has {len(other.node_ids):,} nodes and not {len(first.node_ids):,}"
+    if there.min() < 0:
+        return f"it has no node {first.node_ids[there < 0][0]}"
+    if first._has_positions and other._has_positions:
+        gaps = np.abs(first.points - other.points[there]).max(axis=1)
+        size = max(np.ptp(first.points, axis=0).max(), 0.1 * np.abs(first.points).max())
+        if gaps.max() > _SAME_PLACE * size:
+            return f"its node {first.node_ids[gaps.argmax()]} lies {gaps.max():.3g} mm away"
+    if _has_elements(first) and _has_elements(other):
+        marks = np.random.default_rng(0).integers(1 << 40, size=len(there)).astype(float)
+        if not np.array_equal(
+            _cell_marks(first, marks), _cell_marks(other, marks[np.argsort(there)])
+        ):
+            return "its elements join other nodes"
+    return None
+
+
+def _origins(first: Model, other: Model, there: Integers) -> dict[str, Origins] | None:
+    """None if the two do not have the same sides at each node."""
+    here, sides, other_sides = np.arange(len(there)), first._cases[0].stress, other._cases[0].stress
+    if len(sides) == len(other_sides) == 1:
+        return {next(iter(sides)): {next(iter(other_sides)): (here, there)}}
+    if not (first._sides and other._sides):
+        is_alike = not (first._sides or other._sides) and sides.keys() == other_sides.keys()
+        return {side: {side: (here, there)} for side in sides} if is_alike else None
+    origins: dict[str, Origins] = {side: {} for side in sides}
+    for side, own in first._sides.items():
+        for other_side, theirs in other._sides.items():
+            nodes = np.flatnonzero((own.owners >= 0) & (own.owners == theirs.owners[there]))
+            if len(nodes):
+                origins[side][other_side] = nodes, there[nodes]
+    matched = sum(len(nodes) for each in origins.values() for nodes, _ in each.values())
+    totals = {sum(int(np.sum(s.owners >= 0)) for s in m._sides.values()) for m in (first, other)}
+    return origins if totals == {matched} else None
+
+
+def _moved(loaders: dict[str, Loader], origins: Origins, nodes: int, factor: float) -> Floats:
+    values = np.full((nodes, 6), np.nan)
+    for side, (here, there) in origins.items():
+        values[here] = factor * loaders[side]()[there]
+    return values
+
+
+def _cases_on(first: Model, other: Model, label: str) -> list[Case]:
+    there = Numbering(other.node_ids, "node").find(first.node_ids)
+    difference = _difference(first, other, there)
+    origins = None if difference else _origins(first, other, there)
+    if origins is None:
+        raise FileError(
+            f"{other._origin} has another mesh than {first._origin}:"
+            f" {difference or 'its shell faces or materials differ'}. Solve all cases on one mesh,"
+            " and export them alike."
+        )
+
+    def moved(loaders: dict[str, Loader], factor: float) -> dict[str, Callable[[], Floats]]:
+        sides = origins.items() if loaders else ()
+        return {side: partial(_moved, loaders, own, len(there), factor) for side, own in sides}
+
+    return [
+        replace(
+            case,
+            name=f"{label}: {case.name}",
+            stress=moved(case.stress, other._to_megapascals),
+            strain=moved(case.strain, 1.0),
+        )
+        for case in other._cases
+    ]
+
+
+def merged(models: Sequence[Model]) -> Model:
+    """Models are in our units. The first one that has elements lends its mesh."""
+    if len(models) == 1:
+        return models[0]
+    first = max(models, key=lambda model: (_has_elements(model), model._has_positions))
+    names = [Path(model._origin).name for model in models]
+    labels = (
+        names if len(set(names)) == len(names) else [f"file {n + 1}" for n in range(len(names))]
+    )
+    notes, cases = Notes(), []
+    for model, label in zip(models, labels, strict=True):
+        cases += _cases_on(first, model, label)
+        for text in model._notes.warnings:
+            notes.warn(text)
+        for text in model._notes.assumptions:
+            notes.assume(text)
+    return replace(
+        first,
+        _cases=tuple(cases),
+        _origin=" + ".join(names) if len(names) < 4 else f"{names[0]} to {names[-1]}",
+        _notes=notes,
+        _files=tuple(dict.fromkeys(file for model in models for file in model._files)),
+        _to_megapascals=1.0,
+        _format=", ".join(dict.fromkeys(model._format for model in models)),
+    )

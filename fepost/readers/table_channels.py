@@ -1,0 +1,132 @@
+"""The channels of a table or a NumPy file, and the column that gives their time."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import FileError, listing
+from ..model import Floats
+from ..notes import Notes
+from .guards import check_count, faults_of
+from .recording import Channel, Recording, by_name
+from .text_table import TextTable, plain_name
+
+_TIME = re.compile(
+    r"(?:elapsed[ _]?|test[ _]?|date[ _]?)?(?:t|time|timestamp|stamp|seconds|zeit|temps|tiempo|tempo|czas)"
+    r"(?:[ _/]+(?:in )?([mµu]?s|sec|min|h))?"
+)
+_COUNTERS = {"sample", "index", "step", "point", "no", "nr", "#", ""}
+_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "µs": 1e-6, "us": 1e-6}
+_SECONDS |= {"μs": 1e-6, "min": 60.0, "h": 3600.0, "hr": 3600.0, "hours": 3600.0}
+_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)")
+
+
+def _is_even(values: Floats) -> bool:
+    steps = np.diff(values)
+    return len(steps) > 2 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.mean()
+
+
+def _time_column(table: TextTable) -> int | None:
+    """By its name. Without a header, a first column that rises in even steps."""
+    if table.headers:
+        return next(
+            (i for i, name in enumerate(table.names) if _TIME.fullmatch(plain_name(name))), None
+        )
+    # "0,5" may be one number.
+    is_split = table.delimiter == "," and not any(
+        "." in cell for cell in table.cells(table.width - 1)
+    )
+    if (
+        table.width > 1
+        and not is_split
+        and table.is_numeric(0)
+        and _is_even(table.numbers(0, gaps=True))
+    ):
+        return 0
+    return None
+
+
+def _clock_seconds(cells: list[str]) -> Floats | None:
+    """Times of day. A step back by over half a day is midnight."""
+    if not all(found := [_CLOCK.search(cell) for cell in cells]):
+        return None
+    parts = np.array([[part.replace(",", ".") for part in m.groups()] for m in found if m], float)
+    seconds = parts @ [3600, 60, 1]
+    return seconds + 86400 * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -43200)
+
+
+def _seconds(table: TextTable, column: int, notes: Notes) -> Floats | None:
+    name, label = table.names[column], f"{table.path.name}: '{table.names[column]}'"
+    if not table.is_numeric(column):
+        times = _clock_seconds(table.cells(column))
+        if times is None:
+            notes.assume(f"{label} holds neither numbers nor times of day, so it is no time base.")
+        return times
+    match = _TIME.fullmatch(plain_name(name))
+    unit, times = (
+        (table.unit(column) or (match and match[1]) or "").casefold(),
+        table.numbers(column),
+    )
+    if not table.headers and np.all(np.diff(times) == 1):
+        return None  # a count of the samples
+    if unit and unit not in _SECONDS:
+        notes.assume(f"{label} is in {unit}, so it is no time base.")
+        return None
+    if not unit:
+        notes.assume(f"{label} is taken as the time in seconds.")
+    return times * _SECONDS.get(unit, 1.0)
+
+
+def of_table(table: TextTable, notes: Notes) -> Recording:
+    time_column = _time_column(table)
+    times = cache(lambda: None if time_column is None else _seconds(table, time_column, notes))
+
+    def find(column: int | str | None) -> int:
+        if column is not None:
+            return table.find(column)
+        names = map(plain_name, table.names)
+        loads = [i for i, name in enumerate(names) if i != time_column and name not in _COUNTERS]
+        if len(loads) == 1:
+            return loads[0]
+        if not loads:
+            raise FileError(
+                f"{table.path} seems to hold only time. If that is the load, name it as column."
+            )
+        choice = listing(table.names) if table.headers else f"1 to {table.width}"
+        commas = table.delimiter == "," and table.width == 2 and not table.headers
+        hint = ' If it is one column with decimal commas, set decimal = ",".' if commas else ""
+        raise FileError(
+            f"{table.path} has several columns. Set the load's column to one of: {choice}.{hint}"
+        )
+
+    def channel(index: int) -> Channel:
+        values, name = table.numbers(index), table.names[index]
+        unit = "" if name.endswith(("]", ")")) else table.unit(index)
+        return Channel(values, None if index == time_column else times(), name, unit)
+
+    return Recording(table.path, table.names, channel, find)
+
+
+def read_npy(path: Path) -> Recording:
+    """(samples,), (samples, channels), or records with named fields."""
+    with faults_of(path, "NumPy array of numbers", "Save it with numpy.save", by_library=True):
+        array = np.load(path, mmap_mode="r", allow_pickle=False)
+        check_count(array.size, "values")
+        if array.dtype.names:
+            columns = {name: array[name] for name in array.dtype.names}
+        elif array.ndim == 2 and array.shape[0] == 1:
+            columns = {"column 1": array[0]}
+        else:
+            table = array.reshape(len(array), -1) if array.ndim < 3 else array
+            if table.shape[1] > max(len(table), 8):
+                raise ValueError(f"its shape is {array.shape}, and samples must be its rows")
+            columns = {f"column {n}": column for n, column in enumerate(table.swapaxes(0, 1), 1)}
+        if any(own.ndim != 1 or own.dtype.kind not in "iuf" for own in columns.values()):
+            raise ValueError(f"it has the shape {array.shape} and the type {array.dtype}")
+        values = {name: np.array(own, dtype=float) for name, own in columns.items()}
+    time = next((name for name in values if name.casefold() in ("t", "time")), None)
+    times = values.pop(time) if time else None
+    names = list(values)
+    return by_name(path, names, lambda index: Channel(values[names[index]], times, names[index]))
