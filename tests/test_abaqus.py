@@ -257,3 +257,10 @@ def test_includes_are_followed_and_loops_caught(read, tmp_path):
 def test_a_file_that_cannot_be_read_says_why(read, name, text, deck, message):
     with pytest.raises(fepost.FileError, match=message):
         read(name, text, deck)
+
+
+def test_a_gap_in_a_report_is_a_missing_node_and_no_zero(read):
+    lines = csv_report(IDS, POINTS, field(POINTS)).split("\n")
+    lines[2] = lines[2].rpartition(",")[0] + ","
+    stress = read("a.csv", "\n".join(lines)).stress(1)
+    assert np.isnan(stress[1]).all() and np.isfinite(np.delete(stress, 1, axis=0)).all()

@@ -257,3 +257,17 @@ def test_three_digit_exponents_of_any_size_and_sign(read, largest):
     )
     expected = [[float(f"{value:.5E}") for value in row] for row in values]
     np.testing.assert_array_equal(model.stress(1), expected)
+
+
+@pytest.mark.parametrize(
+    ("system", "stress", "length"),
+    [("M_KG_S_C", 1e-6, 1e3), ("MM_TON_S_C", 1, 1), ("M_TON_S_C", 1e-3, 1e3)],
+)
+def test_the_unit_system_of_prepomax_is_used(tmp_path, system, stress, length):
+    heading = f"    1C\n    1UHash: a1b2, Date: 05/01/2024, Unit system: {system}\n".encode()
+    (tmp_path / "a.frd").write_bytes(
+        frd([{"STRESS": everywhere(range(6))}]).replace(b"    1C\n", heading)
+    )
+    model = fepost.read(tmp_path / "a.frd")
+    np.testing.assert_allclose(model.stress(1)[0], stress * np.arange(6))
+    assert model.points.max() == length

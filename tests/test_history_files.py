@@ -159,12 +159,12 @@ def test_a_workbook(tmp_path):
     book.active["B1"] = "Rig 4; run 12"
     for row in [[], [None, "Time [s]", "Force [kN]"], *([None, n, v] for n, v in enumerate(FORCE))]:
         book.active.append(row)
-    book.create_sheet("Notes")
+    book.create_sheet("Notes", 0).append(["calibrated in", 2024])
     book.save(tmp_path / "a.xlsx")
     assert opened(tmp_path / "a.xlsx").values.tolist() == FORCE
-    book["Notes"]["A1"] = "calibrated"
+    book["Notes"].append([2025])
     book.save(tmp_path / "a.xlsx")
-    with pytest.raises(fepost.FileError, match="sheets Sheet, Notes"):
+    with pytest.raises(fepost.FileError, match="sheets Notes, Sheet"):
         opened(tmp_path / "a.xlsx")
     assert opened(tmp_path / "a.xlsx", sheet="sheet").values.tolist() == FORCE
 

@@ -37,6 +37,7 @@ class ListedCases:
                 raise ValueError(f"'{heading.name}' lists a node twice")
             self._keys = np.union1d(self._keys, own)
         keep = self._scratch.keep
+        values = np.where(np.isfinite(values).all(axis=1, keepdims=True), values, np.nan)
         self._cases.append((heading, keep(keys.view(float)), keep(values), values.shape[1] == 12))
 
     @property

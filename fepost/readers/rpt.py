@@ -38,11 +38,11 @@ def _variables(table: Table) -> dict[str, dict[str | None, Floats]]:
 
 
 def _tensor(columns: dict[str | None, Floats], rows: int) -> tuple[Floats, np.ndarray]:
-    """A component that an element does not have is zero. Also returns where zz is such a one."""
+    """A component that no row has is zero. Also returns where zz is such a one."""
     given = np.column_stack([columns.get(name, np.full(rows, np.nan)) for name in ORDER])
-    lacks = np.isnan(given)
-    given[:, [2, 4, 5]] = np.where(lacks, 0.0, given)[:, [2, 4, 5]]
-    return given, lacks[:, 2]
+    lacks = np.isnan(given).all(axis=0) & [False, False, True, False, True, True]
+    given[:, lacks] = 0.0
+    return given, np.full(rows, lacks[2])
 
 
 def _height(section_point: str) -> float:
@@ -181,12 +181,10 @@ def _heading(frame: _Frame) -> Case:
 def _check_end(model: Model, last: Table, deck: Deck | None) -> None:
     if last.is_closed:
         return
-    if deck is None:
-        model._notes.warn(
-            "The report ends with a row of its table. Check that it is not cut short."
-        )
-    elif np.isnan(model.stress(len(model.cases))[deck.mesh.grid.cell_connectivity, 0]).any():
+    used = deck.mesh.grid.cell_connectivity if deck else []
+    if np.isnan(model.stress(len(model.cases))[used, 0]).any():
         raise ValueError("its last table stops short")
+    model._notes.warn("The report ends with a row of its table. Check that it is not cut short.")
 
 
 def read_report(path: Path, options: ModelInput) -> Model:

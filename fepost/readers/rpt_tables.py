@@ -18,6 +18,7 @@ _CONTEXT = re.compile(
 _STARTS_A_COLUMN = re.compile(r"[A-Z][A-Z0-9_]*([.\-]\S.*)?|Element|Node|Int")
 _LEADING = {"Element": "element", "Node": "node", "Int": "point"}
 _CSV_LEADING = {"Element Label": "element", "Node Label": "node", "IntPt": "point"}
+_CSV_NUMBERS = re.compile(r"(Element|Node) Label|IntPt|[XYZ]|.*COOR\d|\S*[A-Z][123]{2}")
 _CSV_TEXTS = ("ODB Name", "Step", "Frame", "Part Instance Name", "Section Name", "Section Point")
 
 
@@ -145,20 +146,22 @@ def _csv_groups(texts: list[np.ndarray]) -> dict[tuple[str, ...], np.ndarray]:
 
 def csv_tables(text: str) -> Iterator[Table]:
     """A spreadsheet may have saved it with other separators."""
-    for block in re.split(r'\n"?(?=ODB Name)', "\n" + text)[1:]:
-        header, _, body = block.partition("\n")
-        if not body.strip() or not text.endswith("\n"):
-            raise ValueError("it ends before the end of a row")
+    marks = [text.rfind("\n", 0, found.start()) + 1 for found in re.finditer("ODB Name", text)]
+    for start, stop in zip(marks, [*marks[1:], len(text)], strict=True):
+        header, _, body = text[start:stop].partition("\n")
+        if not body.strip():
+            raise ValueError("a table has no rows")
         mark = max(",;\t", key=header.count)
         names = [name.strip(' "') for name in header.split(mark)]
-        is_text = [name in (*_CSV_TEXTS, "Material Name", "") for name in names]
+        is_text = [not _CSV_NUMBERS.fullmatch(name) for name in names]
         given = dict(zip(names, _csv_columns(body, is_text, mark), strict=True))
-        numbers = [name for name, own in zip(names, is_text, strict=True) if not own]
+        others = [name for name in names if name not in (*_CSV_TEXTS, "Material Name", "")]
         blank = np.full(len(given[names[0]]), "", object)
         for key, rows in _csv_groups([given.get(name, blank) for name in _CSV_TEXTS]).items():
             odb, step, frame, instance, section, point = (part.strip(' "') for part in key)
-            columns = {name: given[name][rows] for name in numbers}
+            columns = {name: given[name][rows] for name in others}
             labels = {ours: columns.pop(n) for n, ours in _CSV_LEADING.items() if n in columns}
             if not labels:
                 raise ValueError("it has no column of node or element labels")
-            yield Table((odb, step, frame), f"{instance}.{section}", point, labels, columns)
+            region, is_closed = f"{instance}.{section}", body.endswith("\n")
+            yield Table((odb, step, frame), region, point, labels, columns, is_closed)

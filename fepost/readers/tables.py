@@ -4,6 +4,7 @@ import io
 import warnings
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -42,18 +43,19 @@ def _all_at_once(path: Path, text: str, decimal: str | None) -> TextTable | None
     return replace(sample, columns=dict(enumerate(values.T.copy())), is_ended=text.endswith("\n"))
 
 
-def _chosen_sheet(book: object, path: Path, sheet: int | str | None) -> object:
-    sheets = {own.title: own for own in book.worksheets}  # type: ignore[attr-defined]
+def _holds_numbers(sheet: Any) -> bool:
+    rows = sheet.iter_rows(1, 200, values_only=True)
+    return sum(any(isinstance(cell, int | float) for cell in row) for row in rows) > 1
+
+
+def _chosen_sheet(book: Any, path: Path, sheet: int | str | None) -> Any:
+    sheets = {own.title: own for own in book.worksheets}
     if sheet is None:
-        used = {
-            n: s
-            for n, s in sheets.items()
-            if any(any(r) for r in s.iter_rows(1, 100, values_only=True))
-        }
+        used = {name: own for name, own in sheets.items() if _holds_numbers(own)}
         if len(used) > 1:
             raise FileError(
-                f"{path} has the sheets {listing(used)}. Choose one with sheet in the load, or save it"
-                " as a file of its own."
+                f"{path} has numbers on the sheets {listing(used)}. Choose one with sheet in the load,"
+                " or save it as a file of its own."
             )
         return next(iter((used or sheets).values()))
     for number, (name, own) in enumerate(sheets.items(), 1):
@@ -65,7 +67,7 @@ def _chosen_sheet(book: object, path: Path, sheet: int | str | None) -> object:
 def _cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return f"{cell:.16e}"  # a form in which the point cannot group thousands
-    return "" if cell is None else " ".join(str(cell).replace(";", ",").replace("|", "/").split())
+    return "" if cell is None else " ".join(str(cell).replace(";", ",").split())
 
 
 def _sheet_text(path: Path, sheet: int | str | None) -> str:
@@ -83,7 +85,7 @@ def _sheet_text(path: Path, sheet: int | str | None) -> str:
             for own in book.worksheets:
                 own.reset_dimensions()  # some writers state a wrong size
             rows, cells = [], 0
-            for row in _chosen_sheet(book, path, sheet).iter_rows(values_only=True):  # type: ignore[attr-defined]
+            for row in _chosen_sheet(book, path, sheet).iter_rows(values_only=True):
                 if (cells := cells + len(row) + 1) > _MOST_CELLS:
                     raise ValueError(f"its sheet has more than {_MOST_CELLS:,} cells")
                 rows.append(list(map(_cell_text, row)))

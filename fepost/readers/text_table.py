@@ -132,7 +132,7 @@ class TextTable:
             return match[0].strip()[1:-1].strip()
         rows = (row for row in self.headers[:2] if row != self.names)
         below = next((row[index] for row in rows if _UNIT_CELL.fullmatch(row[index])), "")
-        return below.strip("[]() ")
+        return below.strip("[]() -")
 
     def is_numeric(self, index: int) -> bool:
         return any(map(_is_number, self.cells(index)))
