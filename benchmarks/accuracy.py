@@ -13,13 +13,13 @@ from common import LOADS, ROWS, choose, mesh_of, unit_cases
 from scipy.spatial.transform import Rotation
 
 import fepost
-from fepost.analysis import prepare
 from fepost.engine.channels import Channels, long_loads, long_tensors
 from fepost.kernels.columns import RESULT_SIZE
 from fepost.kernels.long.damage import steps_of
 from fepost.kernels.long.node import load_node, new_builder
 from fepost.kernels.long.plane import Bench, View, new_tally, rate
 from fepost.kernels.long.reference import by_reference
+from fepost.plan import prepare
 
 # The spread in radians, how many planes are kept and drawn, and the gate as a share of the largest range.
 CLOUDS = [
@@ -64,7 +64,7 @@ def ten_degree_grid(of_shear):
 
 def scan(plan, channels, tensors, grid):
     """The largest damage that the scan finds, that on the grid, and that of another maximum."""
-    setup, loads, rng = plan.setup, long_loads(channels, 0), np.random.default_rng(0)
+    setup, loads, rng = plan.regions[0].setup, long_loads(channels, 0), np.random.default_rng(0)
     builder, of_shear = new_builder(loads.samples, len(loads.channels)), len(grid) > 400
     bench = Bench(
         builder.history, setup.rule, steps_of(setup.rule.ladder), new_tally(loads.samples)
@@ -106,7 +106,7 @@ def main():
             signals = row.size * LOADS[load](row.channels, chosen.samples)
             job = row.job(mesh_of(cases[:, sample], points[sample]), signals)
             result, plan, channels = fepost.run(job), prepare(job), Channels.of(signals, True)
-            grid = ten_degree_grid(plan.setup.rule.channels[0, 2] != 0)
+            grid = ten_degree_grid(plan.regions[0].setup.rule.channels[0, 2] != 0)
             tensors = long_tensors(channels, cases[:, sample].swapaxes(0, 1))
             with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
                 scans = pool.map(

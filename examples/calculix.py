@@ -27,12 +27,12 @@ def entities_at(dimension: int, axis: int, position: float) -> list[Entity]:
     return gmsh.model.getEntitiesInBoundingBox(*box, dimension)
 
 
-def mesh_cards(dimension: int) -> list[str]:
+def mesh_cards(dimension: int, decimals: int = 10) -> list[str]:
     """All nodes, and the elements as the set EALL."""
     ids, points, _ = gmsh.model.mesh.getNodes()
     cards = ["*NODE, NSET=NALL"]
-    for node, (x, y, z) in zip(ids, points.reshape(-1, 3), strict=True):
-        cards.append(f"{node}, {x:.10f}, {y:.10f}, {z:.10f}")
+    for node, point in zip(ids, points.reshape(-1, 3), strict=True):
+        cards.append(f"{node}, " + ", ".join(f"{part:.{decimals}f}" for part in point))
     for kind, numbers, nodes in zip(*gmsh.model.mesh.getElements(dimension), strict=True):
         name, order = ELEMENTS[kind]
         cards.append(f"*ELEMENT, TYPE={name}, ELSET=EALL")

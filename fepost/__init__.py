@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from .errors import FepostError, FileError, JobError, MaterialError
     from .experiments.fitting import Fit, fit
     from .experiments.validation import Score, Validation, validate
+    from .explanation import Cycles, Explanation, Moment, explain
     from .hotspots import HotSpot
-    from .job import Analysis, Job, Load, ModelInput
+    from .job import Analysis, Event, Group, Job, Load, ModelInput, Surface
     from .materials import Material, material
     from .model import Model
     from .point import PointResult, assess
@@ -25,9 +26,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Cycles",
+    "Event",
+    "Explanation",
     "FepostError",
     "FileError",
     "Fit",
+    "Group",
     "HotSpot",
     "Job",
     "JobError",
@@ -37,12 +42,15 @@ __all__ = [
     "MaterialError",
     "Model",
     "ModelInput",
+    "Moment",
     "PointResult",
     "Result",
     "Score",
+    "Surface",
     "Validation",
     "__version__",
     "assess",
+    "explain",
     "fit",
     "lemaitre_damage",
     "material",
@@ -60,8 +68,9 @@ _HOMES = {
     "experiments.validation": ["Score", "Validation", "validate"],
     "continuum_damage": ["lemaitre_damage"],
     "simulation": ["Loops", "simulate"],
+    "explanation": ["Cycles", "Explanation", "Moment", "explain"],
     "hotspots": ["HotSpot"],
-    "job": ["Analysis", "Job", "Load", "ModelInput"],
+    "job": ["Analysis", "Event", "Group", "Job", "Load", "ModelInput", "Surface"],
     "materials": ["Material", "material"],
     "model": ["Model"],
     "point": ["PointResult", "assess"],

@@ -1,14 +1,23 @@
 """Gathers what the engine needs of a model: every case in use, at every node to assess."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .background import interruptibly
 from .engine import Rows, Setup
-from .model import Floats, Model
+from .model import Floats
+from .notch_support import Geometry, Lines, support_factor
 from .notes import Notes, counted
+from .residual_stress import surface_tensors
 from .stack import Stack
+
+if TYPE_CHECKING:
+    from .plan import Plan, Region
 
 _RUN = 8  # nodes that stay together
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
@@ -27,50 +36,116 @@ def spread_out(nodes: Rows) -> Rows:
 
 @dataclass(frozen=True)
 class Face:
-    """The stress on one side of some nodes; see `model.Side`."""
+    """The stress on one side of some of a region's nodes; see `model.Side`."""
 
+    region: "Region"
+    side: str
     nodes: Rows
     stack: Stack  # stress, followed by mechanical strain if that is used
     known: Rows  # the rows that have a value in every case
+    is_fixed: NDArray[np.bool_]  # for each case
+    # For each node, where they apply:
+    gradient: Floats | None = None
+    support: Floats | None = None
+    residual: Floats | None = None
 
-    def source(self, part: Rows) -> tuple[Floats, Floats | None]:
-        values = self.stack.take(self.known[part])
-        if values.shape[2] == 6:
-            return values, None
-        return values[..., :6].copy(), values[..., 6:].copy()
+    @cached_property
+    def signals(self) -> Floats | None:
+        """With one more for a static case, where notch support or residual stress make one."""
+        signals = self.region.timeline.signals
+        if signals is None or (self.support is None and self.residual is None):
+            return signals
+        return np.vstack([signals, np.ones(signals.shape[1])])
+
+    def _with_static(self, stress: Floats, rows: Rows) -> Floats:
+        """Notch support divides what varies about the middle of the history, and not that middle."""
+        signals, static = self.region.timeline.signals, np.zeros((len(rows), 1, 6))
+        if self.support is not None:
+            count = stress.shape[1]
+            middles = (
+                np.full(count, 1 / count)
+                if signals is None
+                else (signals.max(1) + signals.min(1)) / 2
+            )
+            static = (middles @ stress)[:, None] * (1 - 1 / self.support[rows, None, None])
+            stress = stress / self.support[rows, None, None]
+        if self.residual is not None:
+            static = static + self.residual[rows, None]
+        return stress + static if signals is None else np.concatenate([stress, static], axis=1)
+
+    def source(self, part: Rows, factors: Floats | None = None) -> tuple[Floats, Floats | None]:
+        """Stress and given strain at these of the known rows, with a factor on each row's load."""
+        values = self.stack.take(rows := self.known[part])
+        if factors is not None:
+            values = values * np.where(self.is_fixed, 1.0, factors[:, None])[:, :, None]
+        stress, strain = values, None
+        if values.shape[2] > 6:
+            stress, strain = values[..., :6].copy(), values[..., 6:].copy()
+        if self.support is not None or self.residual is not None:
+            stress = self._with_static(stress, rows)
+        return stress, strain
 
 
-def _case_values(model: Model, setup: Setup, case: int, face: str, nodes: Rows) -> Floats:
-    stress = model.stress(case, face or None).take(nodes, axis=0)
-    if not setup.uses_given_strain:
-        return stress
-    strain = setup.strain.mechanical(stress, model.strain(case, face or None).take(nodes, axis=0))
-    return np.hstack([stress, strain])
-
-
-def gather_face(
-    model: Model,
-    setup: Setup,
-    cases: Sequence[int],
-    face: str,
-    nodes: Rows,
-    notes: Notes,
-    seen: Callable[[Floats], None],
-) -> Face:
+class FaceGatherer:
     """Holds one case at a time, and shows each to `seen`."""
-    stack = Stack(len(nodes), len(cases), 12 if setup.uses_given_strain else 6)
-    known, unloaded = np.ones(len(nodes), bool), np.arange(len(nodes))
-    for case in cases:
-        values = _case_values(model, setup, case, face, nodes)
-        stack.append(values)
-        if not (finite := np.isfinite(values)).all():  # ten times as fast as row by row
-            known &= finite.all(axis=1)
-        unloaded = unloaded[values[unloaded, 0] == 0]
-        unloaded = unloaded[~values[unloaded, :6].any(axis=1)]
-        seen(values)
-    if 0 < len(unloaded) < len(nodes):
-        notes.warn(
-            f"The stress is exactly zero in every case at {counted(len(unloaded), 'node')}. If the"
-            " export wrote zero for a missing value, their long life is false."
-        )
-    return Face(nodes, stack, np.flatnonzero(known))
+
+    def __init__(self, plan: "Plan", seen: Callable[[Floats], None]) -> None:
+        self._model, self._loading, self._seen = plan.model, plan.loading, seen
+        self._geometry = Geometry(plan.model)
+
+    def _stack(
+        self, setup: Setup, side: str, nodes: Rows, weights: Any, notes: Notes
+    ) -> tuple[Stack, Rows]:
+        """`weights` is a sparse matrix that gives the values in place of the nodes' own; or None."""
+
+        def picked(values: Floats) -> Floats:
+            return values.take(nodes, axis=0) if weights is None else weights @ values
+
+        model, cases = self._model, self._loading.cases
+        stack = Stack(len(nodes), len(cases), 12 if setup.uses_given_strain else 6)
+        known, unloaded = np.ones(len(nodes), bool), np.arange(len(nodes))
+        for case in cases:
+            values = picked(model.stress(case, side or None))
+            if setup.uses_given_strain:
+                strain = picked(model.strain(case, side or None))
+                values = np.hstack([values, setup.strain.mechanical(values, strain)])
+            stack.append(values)
+            if not (finite := np.isfinite(values)).all():  # ten times as fast as row by row
+                known &= finite.all(axis=1)
+            unloaded = unloaded[values[unloaded, 0] == 0]
+            unloaded = unloaded[~values[unloaded, :6].any(axis=1)]
+            self._seen(values)
+        if 0 < len(unloaded) < len(nodes):
+            notes.warn(
+                f"The stress is exactly zero in every case at {counted(len(unloaded), 'node')}. If the"
+                " export wrote zero for a missing value, their long life is false."
+            )
+        return stack, np.flatnonzero(known)
+
+    def gather(self, region: "Region", side: str, nodes: Rows, notes: Notes) -> Face:
+        notch, geometry = region.setup.analysis.notch, self._geometry
+        weights = gradient = support = residual = None
+
+        def cases() -> Iterator[Floats]:
+            return (self._model.stress(case, side or None) for case in self._loading.cases)
+
+        if notch != "none":
+            lines = Lines.of(geometry, nodes, cases, region.timeline.signals)
+            if notch == "gradient":
+                gradient = interruptibly(lines.gradient)
+                support = support_factor(gradient, region.material)
+                notes.assume(
+                    "Stress amplitudes are divided by the FKM support factor of their gradient."
+                )
+            else:
+                length = region.material.critical_distance or 0.0
+                weights = interruptibly(lambda: lines.critical_distance(notch, length, notes))
+                notes.assume(f"The stress is that of the {notch} method, with L = {length:g} mm.")
+        if value := region.surface.residual_stress:
+            residual = surface_tensors(geometry, nodes, value)
+            notes.assume(
+                f"A residual stress of {value:g} MPa acts along the surface, and does not fade."
+            )
+        stack, known = self._stack(region.setup, side, nodes, weights, notes)
+        is_fixed = np.array([drive.is_fixed for drive in self._loading.drives])
+        return Face(region, side, nodes, stack, known, is_fixed, gradient, support, residual)

@@ -21,7 +21,7 @@ MOST_TEXT, _MOST_TOML = 4_000_000_000, 20_000_000  # bytes
 # Code page 1252, with a character of its own for every byte, so that other pages can be tried later.
 _WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
 _OTHER_PAGES = (1250, 1251, *range(1253, 1259), 874, 932, 936, 949, 950, 437, 850, 866)
-_PATH_VALUE = re.compile(r'\b(?:file|history|mesh|table)\s*=\s*(?:"[^"\n]*"|\[[^]]*\])')
+_PATH_VALUE = re.compile(r'\b(?:file|history|mesh|spectrum|table)\s*=\s*(?:"[^"\n]*"|\[[^]]*\])')
 
 
 def locate(path: PathLike, folder: Path) -> Path:

@@ -10,10 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .code_version import CODE_VERSION
-from .engine import Setup
-from .loading import Loading
 from .mesh.topology import connectivity
-from .model import Model
+from .plan import Plan
 
 
 class Digest:
@@ -31,15 +29,26 @@ class Digest:
         return self._hash.hexdigest()
 
 
-def fingerprint(model: Model, loading: Loading, setup: Setup, values: Digest) -> dict[str, str]:
+def fingerprint(plan: Plan, values: Digest) -> dict[str, str]:
     """By the names that a user is told. `values` has seen the stress and strain in use."""
-    signals = np.zeros(0) if loading.signals is None else loading.signals
-    decided = f"{setup.strain} {setup.uses_given_strain} {setup.redoes_worst}"
+    model, loads, materials, settings = (
+        plan.model,
+        Digest(repr(plan.loading.drives)),
+        Digest(),
+        Digest(),
+    )
+    for region in plan.regions:
+        setup, signals = region.setup, region.timeline.signals
+        loads.add(np.zeros(0) if signals is None else signals)
+        loads.add(setup.duty.segments if setup.duty else repr(setup.repeats))
+        materials.add(repr((region.material.model_dump(), region.surface.model_dump())))
+        decided = setup.strain, setup.uses_given_strain, setup.redoes_worst
+        settings.add(repr((setup.analysis.model_dump(), decided)))
     digests = {
         "the mesh": Digest(model.node_ids, model.points, *connectivity(model.grid)),
         "the stress or strain at the assessed nodes": values,
-        "the loads": Digest(np.array(loading.cases), signals),
-        "the material": Digest(repr(setup.material.model_dump())),
-        "the analysis settings": Digest(repr(setup.analysis.model_dump()), decided),
+        "the loads": loads,
+        "the material": materials,
+        "the analysis settings": settings,
     }
     return {"fepost": CODE_VERSION, **{name: str(digest) for name, digest in digests.items()}}

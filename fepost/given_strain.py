@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .elasticity import Response, response_of, shear_factor
-from .loading import Loading
 from .materials import Material
 from .model import Floats, Model
 from .notes import Notes
+
+if TYPE_CHECKING:
+    from .duty_cycle import Loading
 
 # A change of volume that stress does not explain counts from this share of the largest strain.
 _SWELLING = 0.05
@@ -65,7 +68,7 @@ class _Swelling:
 
 def examine_strain(
     model: Model,
-    loading: Loading,
+    loading: "Loading",
     material: Material,
     notes: Notes,
     progress: Callable[[str, int, int], None],
@@ -73,7 +76,7 @@ def examine_strain(
     cases = [model._case(position) for position in loading.cases]
     fields = {name.lower() for case in cases for name in case.fields}
     reports_flow = any(name in ("pe", "peeq") or "plastic" in name for name in fields)
-    if loading.signals is not None:
+    if loading.episodes:
         if reports_flow:
             notes.warn(
                 "The model has plastic strain output, yet its cases are scaled and added as if"

@@ -7,9 +7,9 @@ import numpy as np
 from .engine import Setup
 from .kernels.columns import DAMAGE, LOCAL_PEAK, NORMAL, PARAMETER, UTILISATION
 from .kernels.cycle_damage import SWT
-from .kernels.jit import Floats
 from .mesh.peaks import separate_peaks
-from .model import Model
+from .mesh_doubts import mesh_doubts
+from .outcome import Outcome
 
 MOST_HOTSPOTS = 20
 # Two spots are separate if the stress dips by this factor between them; mesh noise is less.
@@ -39,6 +39,14 @@ class HotSpot:
     utilisation: float | None
     estimated: bool
     """Whether the material has estimated properties."""
+    life_in_unit: float | None = None
+    """In the job's `life_unit`."""
+    safety_factor: float | None = None
+    group: str | None = None
+    event: str | None = None
+    """The one that does most of the damage."""
+    mesh_doubt: str | None = None
+    """Why its FE stress may be wrong."""
 
 
 def _life_dip(setup: Setup) -> float:
@@ -47,35 +55,50 @@ def _life_dip(setup: Setup) -> float:
     return float(np.clip(1e5 * curve.damage(factor * curve.level(1e5)), *_LIFE_DIP))
 
 
-def find_hotspots(
-    model: Model, results: Floats, life: Floats, setup: Setup, seconds: float | None
-) -> list[HotSpot]:
-    height = -np.log(np.where(life < setup.analysis.life_cap, life, np.nan))
-    if model._has_positions:
-        peaks = separate_peaks(model.grid, height, np.log(_life_dip(setup)), MOST_HOTSPOTS)
-    else:
-        peaks = np.argsort(-height, kind="stable")[: min(MOST_HOTSPOTS, np.sum(~np.isnan(height)))]
-    spots = []
-    for rank, node in enumerate(peaks, 1):
-        x, y, z = map(float, model.grid.points[node] if model._has_positions else [np.nan] * 3)
-        row = results[node].tolist()
-        spots.append(
-            HotSpot(
-                rank=rank,
-                node_id=int(model.node_ids[node]),
-                x=x,
-                y=y,
-                z=z,
-                life=float(life[node]),
-                life_hours=seconds and float(life[node]) * seconds / 3600,
-                damage=row[DAMAGE],
-                parameter=row[PARAMETER],
-                peak_stress=row[LOCAL_PEAK],
-                normal_x=row[NORMAL],
-                normal_y=row[NORMAL + 1],
-                normal_z=row[NORMAL + 2],
-                utilisation=None if setup.criterion.limit is None else row[UTILISATION],
-                estimated=bool(setup.material.estimated),
-            )
-        )
-    return spots
+def _peaks(outcome: Outcome) -> list[int]:
+    model, life = outcome.plan.model, outcome.life
+    height = -np.log(np.where(life < outcome.plan.job.analysis.life_cap, life, np.nan))
+    if not model._has_positions:
+        worst = np.argsort(-height, kind="stable")[:MOST_HOTSPOTS]
+        return worst[~np.isnan(height[worst])].tolist()
+    dip = min(_life_dip(region.setup) for region in outcome.plan.regions)
+    return separate_peaks(model.grid, height, np.log(dip), MOST_HOTSPOTS).tolist()
+
+
+def _hotspot(outcome: Outcome, rank: int, node: int, doubt: str | None) -> HotSpot:
+    plan, row, life = outcome.plan, outcome.results[node].tolist(), float(outcome.life[node])
+    region, model = outcome.assessed[outcome.owners[node]].face.region, plan.model
+    x, y, z = map(float, model.grid.points[node] if model._has_positions else [np.nan] * 3)
+    seconds, units, shares = (
+        plan.loading.seconds,
+        plan.job.analysis.units_per_repeat,
+        outcome.event_shares,
+    )
+    return HotSpot(
+        rank=rank,
+        node_id=int(model.node_ids[node]),
+        x=x,
+        y=y,
+        z=z,
+        life=life,
+        life_hours=seconds and life * seconds / 3600,
+        damage=row[DAMAGE],
+        parameter=row[PARAMETER],
+        peak_stress=row[LOCAL_PEAK],
+        normal_x=row[NORMAL],
+        normal_y=row[NORMAL + 1],
+        normal_z=row[NORMAL + 2],
+        utilisation=None if region.setup.criterion.limit is None else row[UTILISATION],
+        estimated=bool(region.material.estimated),
+        life_in_unit=units and life * units,
+        safety_factor=None if outcome.safety is None else float(outcome.safety[node]),
+        group=region.name or None,
+        event=max(shares, key=lambda name: shares[name][node], default=None),
+        mesh_doubt=doubt or None,
+    )
+
+
+def find_hotspots(outcome: Outcome) -> list[HotSpot]:
+    peaks = _peaks(outcome)
+    doubts = mesh_doubts(outcome, peaks)
+    return [_hotspot(outcome, rank, node, doubts.get(node)) for rank, node in enumerate(peaks, 1)]

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PlainValidator, field_validator, model_validator
 
 from ._version import FORMAT_VERSION
 from .files import PathLike, read_toml
@@ -56,7 +56,11 @@ class Load(Table):
     """Of a workbook."""
     sample_rate: Positive | None = None
     """Samples a second, in place of the history's own time base."""
+    spectrum: Any = None
+    """Blocks: a file, or rows of amplitude, mean and cycles."""
     scale: Number = 1.0
+    fixed: bool = False
+    """The safety factor leaves it as it is, as suits an assembly stress."""
     amplitude: Number | None = None
     mean: Number | None = None
     phase: Number | None = None
@@ -64,26 +68,67 @@ class Load(Table):
     frequency: Annotated[int, Field(ge=1, le=1000)] | None = None
     """Periods of the sine in one repeat."""
 
+    @property
+    def _is_static(self) -> bool:
+        return self.history is None and self.spectrum is None and not self.amplitude
+
     @model_validator(mode="after")
     def _has_one_signal(self) -> Self:
         sine = [
             k for k in ("amplitude", "mean", "phase", "frequency") if getattr(self, k) is not None
         ]
-        if self.history is not None and sine:
+        given = [key for key in ("history", "spectrum") if getattr(self, key) is not None]
+        if len(given) == 2:
+            raise ValueError("has both a history and a spectrum. Give each an [[event]] of its own")
+        if given and sine:
             raise ValueError(
-                f"'{sine[0]}' belongs to a sine, and this load has a history. Give the sine or the"
+                f"'{sine[0]}' belongs to a sine, and this load has a {given[0]}. Give the sine or the"
                 " static part a [[load]] of its own"
             )
-        if self.history is None and self.amplitude is None and self.mean is None:
+        if not given and self.amplitude is None and self.mean is None:
             raise ValueError(
-                "needs 'history', or 'amplitude' for a sine, or 'mean' for a static load"
+                "needs 'history', 'spectrum', 'amplitude' for a sine, or 'mean' for a static load"
             )
-        of_file = self.column or self.decimal or self.sheet
+        of_file = self.column or ((self.decimal or self.sheet) and self.spectrum is None)
         if of_file and not isinstance(self.history, str | os.PathLike):
             raise ValueError("'column', 'decimal' and 'sheet' need a file as 'history'")
         if self.sample_rate and self.history is None:
             raise ValueError("'sample_rate' needs a 'history'")
         return self
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | Mapping | Table) else value
+
+
+Name = Annotated[str, Field(min_length=1)]
+Loads = Annotated[tuple[Load, ...], BeforeValidator(_as_list)]
+
+
+class Event(Table):
+    """[[event]]: loads that act together, and how often they come in one repeat of the duty cycle."""
+
+    name: Name
+    repeats: Positive = 1.0
+    load: Annotated[Loads, Field(min_length=1)]
+
+    @field_validator("repeats")
+    @classmethod
+    def _comes_at_least_once(cls, repeats: float) -> float:
+        if repeats < 1:
+            raise ValueError("must be 1 or more. Make the duty cycle long enough to hold the event")
+        return repeats
+
+
+class Surface(Table):
+    """[surface]: how the part differs from a polished specimen."""
+
+    roughness: Annotated[Number, Field(ge=0, le=1000)] | None = None
+    """Rz in µm."""
+    treatment: Annotated[Number, Field(ge=0.2, le=3)] | None = None
+    """A factor on fatigue strength."""
+    residual_stress: Number | None = None
+    """MPa, in every direction along the surface."""
 
 
 class Analysis(Table):
@@ -105,6 +150,69 @@ class Analysis(Table):
     search: Literal["auto", "full"] = "auto"
     """`full` keeps the general plane search at every node of a large job."""
     life_cap: Annotated[float, Field(ge=1)] = 1e12
+    survival: Annotated[Number, Field(gt=0, lt=1)] = 0.5
+    notch: Literal["none", "gradient", "point", "line"] = "none"
+    """The support that a steep stress gradient gives."""
+    target_life: Positive | None = None
+    """In repeats. The safety factor is the factor on load that gives it."""
+    life_unit: Name | None = None
+    units_per_repeat: Positive | None = None
+
+    @model_validator(mode="after")
+    def _unit_has_a_size(self) -> Self:
+        if self.units_per_repeat and not self.life_unit:
+            raise ValueError('units_per_repeat needs a life_unit, such as "km"')
+        if self.life_unit and not self.units_per_repeat:
+            raise ValueError(
+                f"life_unit needs units_per_repeat: the {self.life_unit} in one repeat"
+            )
+        return self
+
+
+_OF_THE_WHOLE_JOB = ("life_cap", "target_life", "life_unit", "units_per_repeat")
+_OF_A_METHOD = {"correction", "limit_load_factor", "mean_stress", "plane", "amplitude", "axis"}
+Corner = tuple[Number, Number, Number]
+
+
+class Group(Table):
+    """[[group]]: a region with a material, method or surface of its own; or one that is left out."""
+
+    name: Name
+    set: Annotated[tuple[str, ...], BeforeValidator(_as_list)] | None = None
+    nodes: tuple[int, ...] | None = None
+    elements: tuple[int, ...] | None = None
+    box: tuple[Corner, Corner] | None = None
+    """Two opposite corners, in mm."""
+    exclude: bool = False
+    material: Any = None
+    method: str | None = None
+    surface: Surface | None = None
+    analysis: Analysis | None = None
+    """Only the keys that are given replace the job's."""
+
+    @field_validator("nodes", "elements", "box", mode="before")
+    @classmethod
+    def _from_an_array(cls, value: Any) -> Any:
+        return value.tolist() if hasattr(value, "tolist") else value
+
+    @model_validator(mode="after")
+    def _is_one_region(self) -> Self:
+        if sum(own is not None for own in (self.set, self.nodes, self.elements, self.box)) != 1:
+            raise ValueError("needs just one of 'set', 'nodes', 'elements' and 'box'")
+        if self.exclude and (self.material or self.method or self.surface or self.analysis):
+            raise ValueError("is excluded, so it takes no material, method, surface or analysis")
+        for key in _OF_THE_WHOLE_JOB:
+            if self.analysis and key in self.analysis.model_fields_set:
+                raise ValueError(f"{key} holds for the whole job. Move it to [analysis]")
+        return self
+
+    def _analysis_within(self, job: Analysis) -> Analysis:
+        """Another method starts from its own defaults."""
+        own = self.analysis.model_dump(exclude_unset=True) if self.analysis else {}
+        own |= {"method": self.method} if self.method else {}
+        if own.get("method", job.method) != job.method:
+            own = dict.fromkeys(_OF_A_METHOD) | own
+        return job.model_copy(update=own)
 
 
 class Job(Table):
@@ -112,9 +220,12 @@ class Job(Table):
 
     format_version: FormatVersion = FORMAT_VERSION
     model: ModelInput
-    material: Any
-    """A `Material`, or whatever `fepost.material` takes."""
-    load: tuple[Load, ...] = ()
+    material: Any = None
+    """A `Material`, or whatever `fepost.material` takes. It may be left to the groups."""
+    load: Loads = ()
+    event: Annotated[tuple[Event, ...], BeforeValidator(_as_list)] = ()
+    group: Annotated[tuple[Group, ...], BeforeValidator(_as_list)] = ()
+    surface: Surface = Surface()
     analysis: Analysis = Analysis()
 
     @field_validator("model", mode="before")
@@ -122,10 +233,21 @@ class Job(Table):
     def _bare_model(cls, model: Any) -> Any:
         return model if isinstance(model, Mapping | ModelInput) else {"file": model}
 
-    @field_validator("load", mode="before")
-    @classmethod
-    def _lone_load(cls, load: Any) -> Any:
-        return [load] if isinstance(load, Mapping | Load) else load
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        assessed = [group for group in self.group if not group.exclude]
+        if self.material is None and not (assessed and all(g.material for g in assessed)):
+            raise ValueError("material is missing; add it")
+        for kind, tables in (("event", self.event), ("group", self.group)):
+            names = [table.name for table in tables]
+            if twice := [name for name in names if names.count(name) > 1]:
+                raise ValueError(f"two {kind}s are named '{twice[0]}'. Give each a name of its own")
+        if self.event and not all(load._is_static for load in self.load):
+            raise ValueError(
+                "beside events, a [[load]] must be static, as it acts in all of them. Move the others"
+                " into an [[event]]"
+            )
+        return self
 
 
 def open_job(job: Job | Mapping[str, Any] | PathLike) -> tuple[Job, Path | None]:

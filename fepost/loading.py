@@ -1,33 +1,43 @@
-"""Turns a job's loads into one signal for each case."""
+"""Turns loads that act together into one signal for each case."""
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import finite_array
-from .errors import JobError, listing
+from .errors import JobError
 from .files import locate
 from .job import Load
 from .model import Floats, Model
 from .notes import Notes
 from .readers.histories import HistoryFiles
 from .readers.recording import Channel
+from .readers.spectra import read_spectrum, spectrum_of
 from .time_base import align, seconds_per_repeat
 
 # Sines are sampled so that missing a peak costs at most this share of the tolerance at this slope.
 _SAMPLING_SHARE, _STEEP_SLOPE = 0.25, 20
 
 
+class Drive(NamedTuple):
+    """What one signal multiplies."""
+
+    case: int  # its position from 1
+    is_fixed: bool
+
+
 @dataclass(frozen=True)
-class Loading:
-    cases: list[int]  # positions from 1
-    signals: Floats | None  # (cases, time); None when the cases are the instants
-    files: list[Path]
-    seconds: float | None = None  # of one repeat
+class Signals:
+    by_drive: dict[Drive, Floats]
+    moments: Floats  # of each sample, in `unit`
+    unit: str  # "s", "sample", "degree" or "block"
+    seconds: float | None = None  # of one pass
+    cycles: Floats | None = None  # of each block of a spectrum, which takes two samples
 
 
 def sampling_share(slope: float) -> float:
@@ -51,102 +61,113 @@ def _array_history(values: object, key: str) -> Floats:
     return history
 
 
-def _channel(load: Load, name: str, folder: Path, reader: HistoryFiles) -> Channel:
-    if isinstance(load.history, str | os.PathLike):
-        channel = reader.channel(
-            locate(load.history, folder), load.column, load.decimal, load.sheet
-        )
-    else:
-        channel = Channel(_array_history(load.history, name))
-    if len(channel.values) < 2:
-        raise JobError(f"{name} needs two samples or more. For a static load use 'mean'.")
-    if load.sample_rate is None:
-        return channel
-    return replace(channel, times=np.arange(len(channel.values)) / load.sample_rate)
-
-
-def _histories(
-    loads: Sequence[Load], folder: Path, notes: Notes
-) -> tuple[dict[int, Floats], Floats | None, list[Path]]:
-    """By the load's index; their instants in seconds, if known; and their files."""
-    reader, channels, indices, files = HistoryFiles(notes), {}, [], []
-    for index, load in enumerate(loads):
-        name = f"load[{index + 1}].history"
-        if isinstance(load.history, str | os.PathLike):
-            files.append(locate(load.history, folder))
-            name += f" ({files[-1].name})"
-        if load.history is not None:
-            channels[name] = _channel(load, name, folder, reader)
-            indices.append(index)
-    values, times = align(channels, notes)
-    return dict(zip(indices, values, strict=True)), times, list(dict.fromkeys(files))
-
-
-def _shares_of_repeat(
-    times: Floats | None, seconds: float | None, given: int, factor: int
-) -> Floats:
-    """From 0 up to 1, for `factor` times as many samples as the `given` ones."""
-    places = np.arange(given * factor) / factor
-    if times is None or seconds is None:
-        return places / given
-    return np.interp(places, np.arange(given + 1), np.r_[times - times[0], seconds]) / seconds
-
-
 def _refined(history: Floats, factor: int) -> Floats:
     """`factor` times as many samples on the same repeating, piecewise straight path."""
     instants = np.arange(len(history) * factor) / factor
     return np.interp(instants, np.arange(len(history)), history, period=len(history))
 
 
-def _steps_as_history(model: Model, notes: Notes) -> Loading:
-    if any(case.is_mode for case in model._cases):
-        raise JobError(
-            f"{model._origin} holds mode shapes or a frequency sweep, which are no steps in time. Add"
-            " a [[load]] with each mode's history, or keep the other steps with cases under [model]."
-        )
-    if len(model.cases) < 2:
-        raise JobError(
-            f"{model._origin} has one case, which makes no cycle. Add a [[load]] with case = 1 and"
-            " a history or an amplitude."
-        )
-    notes.assume(
-        f"With no load given, the {len(model.cases)} cases in order are one repeat of the history"
-        f" ({listing(model.cases, 4)}). An unloaded state counts only if it is among them."
-    )
-    return Loading(list(range(1, len(model.cases) + 1)), None, [])
+def _sine_angles(first: Load, samples: int, from_zero: bool) -> Floats:
+    """One lies on the first sine's peak, and so on the peaks of those in phase with it."""
+    step = 2 * np.pi / samples
+    peak = np.radians(90 + (first.phase or 0)) / (first.frequency or 1)
+    return step * np.arange(samples) + peak - from_zero * step * round(peak / step)
 
 
-def build_loading(
-    loads: Sequence[Load], model: Model, folder: Path, tolerance: float, notes: Notes
-) -> Loading:
-    if not loads:
-        return _steps_as_history(model, notes)
-    cases = [model._position(load.case, f"load[{n}].case") for n, load in enumerate(loads, 1)]
-    histories, times, files = _histories(loads, folder, notes)
-    seconds = None if times is None else seconds_per_repeat(times, list(histories.values()))
-    if seconds:
-        notes.assume(f"One repeat of the history takes {seconds:.6g} s.")
-    sines = [load for load in loads if load.amplitude]
-    needed = max((_samples_per_period(tolerance) * (s.frequency or 1) for s in sines), default=2)
-    given = max(map(len, histories.values()), default=needed)
-    factor = math.ceil(needed / given)
-    angles = 2 * np.pi * _shares_of_repeat(times, seconds, given, factor)
-    if sines and histories:
-        notes.assume(
-            "A sine beside a history makes `frequency` periods, by default one, in its length."
-        )
-    elif sines:
-        # Starting at the first sine's peak samples the peaks of all that are in phase with it.
-        angles += np.radians(90 + (sines[0].phase or 0)) / (sines[0].frequency or 1)
+class SignalMaker:
+    """Loads come by the key under which the job has them, such as load[1]."""
 
-    signals = {case: np.zeros(len(angles)) for case in cases}
-    for index, (case, load) in enumerate(zip(cases, loads, strict=True)):
-        if index in histories:
-            signal = _refined(histories[index], factor)
+    def __init__(self, model: Model, folder: Path, tolerance: float, notes: Notes) -> None:
+        self._model, self._folder, self._tolerance, self._notes = model, folder, tolerance, notes
+        self._histories = HistoryFiles(notes)
+        self.files: dict[Path, None] = {}
+
+    def _file(self, given: object) -> Path | None:
+        if not isinstance(given, str | os.PathLike):
+            return None
+        self.files[path := locate(given, self._folder)] = None
+        return path
+
+    def _channel(self, key: str, load: Load) -> tuple[str, Channel]:
+        name = f"{key}.history"
+        if path := self._file(load.history):
+            name += f" ({path.name})"
+            channel = self._histories.channel(path, load.column, load.decimal, load.sheet)
         else:
+            channel = Channel(_array_history(load.history, name))
+        if len(channel.values) < 2:
+            raise JobError(f"{name} needs two samples or more. For a static load use 'mean'.")
+        if load.sample_rate:
+            channel = replace(channel, times=np.arange(len(channel.values)) / load.sample_rate)
+        return name, channel
+
+    def _summed(
+        self, loads: Mapping[str, Load], own: dict[str, Floats], angles: Floats
+    ) -> dict[Drive, Floats]:
+        """A load that has no signal of its `own` is a sine."""
+        by_drive: dict[Drive, Floats] = {}
+        for key, load in loads.items():
+            drive = Drive(self._model._position(load.case, f"{key}.case"), load.fixed)
             wave = np.sin((load.frequency or 1) * angles - np.radians(load.phase or 0))
-            signal = (load.mean or 0) + (load.amplitude or 0) * wave
-        signals[case] += load.scale * signal
-    if not any(np.ptp(signal) for signal in signals.values()):
-        notes.warn("No load varies in time, so there are no cycles and no fatigue damage.")
-    return Loading(list(signals), np.array(list(signals.values())), files, seconds)
+            signal = own[key] if key in own else (load.mean or 0) + (load.amplitude or 0) * wave
+            by_drive[drive] = by_drive.get(drive, 0.0) + load.scale * signal
+        return by_drive
+
+    def _of_blocks(self, loads: Mapping[str, Load]) -> Signals:
+        spectra = {}
+        for key, load in loads.items():
+            if load.spectrum is not None:
+                path = self._file(load.spectrum)
+                spectra[key] = (
+                    read_spectrum(path, load.decimal, load.sheet, self._notes)
+                    if path
+                    else spectrum_of(load.spectrum, f"{key}.spectrum")
+                )
+            elif not load._is_static:
+                raise JobError(f"{key} varies beside a spectrum. Give it an [[event]] of its own.")
+        cycles = next(iter(spectra.values()))[:, 2]
+        if not all(np.array_equal(rows[:, 2], cycles) for rows in spectra.values()):
+            raise JobError(
+                "Spectra that act together need the same cycles in each block. Give those that act"
+                " at different times an [[event]] each."
+            )
+        own = {
+            key: (rows[cycles > 0, 1:2] + rows[cycles > 0, :1] * [1, -1]).ravel()
+            for key, rows in spectra.items()
+        }
+        blocks = np.repeat(np.flatnonzero(cycles) + 1.0, 2)
+        return Signals(
+            self._summed(loads, own, 0 * blocks), blocks, "block", None, cycles[cycles > 0]
+        )
+
+    def signals(self, loads: Mapping[str, Load], *, is_event: bool = False) -> Signals:
+        """An event's sines start at about zero, where it meets the one before."""
+        for key, load in loads.items():
+            self._model._position(load.case, f"{key}.case")
+        if any(load.spectrum is not None for load in loads.values()):
+            return self._of_blocks(loads)
+        recorded = [key for key, load in loads.items() if load.history is not None]
+        histories, times = align(dict(self._channel(k, loads[k]) for k in recorded), self._notes)
+        sines = [load for load in loads.values() if load.amplitude]
+        fastest = max((sine.frequency or 1 for sine in sines), default=0)
+        needed = max(_samples_per_period(self._tolerance) * fastest, 2)
+        if not histories:
+            angles = _sine_angles(next(iter(sines or loads.values())), needed, is_event)
+            return Signals(self._summed(loads, {}, angles), np.degrees(angles), "degree")
+        if sines:
+            self._notes.assume(
+                "A sine beside a history makes `frequency` periods, by default one, in its length."
+            )
+        given, factor = len(histories[0]), math.ceil(needed / len(histories[0]))
+        own = {
+            key: _refined(values, factor) for key, values in zip(recorded, histories, strict=True)
+        }
+        places = np.arange(given * factor) / factor
+        if times is None:
+            return Signals(
+                self._summed(loads, own, 2 * np.pi * places / given), places + 1, "sample"
+            )
+        seconds = seconds_per_repeat(times, histories)
+        since = np.interp(places, np.arange(given + 1), np.r_[times - times[0], seconds])
+        by_drive = self._summed(loads, own, 2 * np.pi * since / seconds)
+        return Signals(by_drive, times[0] + since, "s", seconds)

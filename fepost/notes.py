@@ -18,6 +18,13 @@ class Notes:
         if text not in self.assumptions:
             self.assumptions.append(text)
 
+    def take(self, other: "Notes", group: str = "") -> None:
+        lead = f"Group '{group}': " if group else ""
+        for text in other.warnings:
+            self.warn(lead + text)
+        for text in other.assumptions:
+            self.assume(lead + text)
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"

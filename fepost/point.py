@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import tensor_history
-from .engine import Rows, Workers, assess_all
+from .engine import Rows, Setup, Sweeper, Workers, assess_all
+from .engine.safety import safety_factors
 from .engine.setup import set_up
 from .errors import JobError
 from .given_strain import GivenStrain, check_size, check_volume
@@ -26,6 +27,7 @@ from .kernels.columns import (
 from .kernels.jit import Floats
 from .materials import MaterialInput
 from .materials import material as open_material
+from .materials.reductions import with_survival
 from .notes import Notes
 from .plausibility import check_results
 
@@ -48,6 +50,8 @@ class PointResult:
     non_proportionality: float
     correction: str
     method: str
+    safety_factor: float | None
+    """With a `target_life`: the factor on the stress that gives it."""
     warnings: list[str]
     assumptions: list[str]
 
@@ -83,9 +87,15 @@ def assess(
     notes, given = Notes(), strains is not None
     if strains is not None:
         check_size(strains, notes)
-    setup = set_up(
-        open_material(material), options, notes, GivenStrain(given, given), is_mesh=False
-    )
+    if options.notch != "none" or (options.target_life and given):
+        key = (
+            "notch needs a mesh"
+            if options.notch != "none"
+            else "target_life cannot scale a given strain"
+        )
+        raise JobError(f"{key}. Remove the key.")
+    own = with_survival(open_material(material), options.survival, notes)
+    setup = set_up(own, options, notes, GivenStrain(given, given), is_mesh=False)
     if strains is not None and setup.analysis.method == "lemaitre":
         check_volume(stresses, strains, setup.material, notes)
     # Each component is a load channel on a unit tensor, so a point is a mesh of one node.
@@ -98,7 +108,14 @@ def assess(
 
     results = assess_all(setup, signals, source, 1, Workers())
     check_results(setup, results, notes, mesh=False)
-    row = results[0]
+    row, safety = results[0], None
+
+    def trial(tried: Setup, rows: Rows, factors: Floats) -> Floats:
+        sweeper = Sweeper(factors[0] * signals, source, Workers(), None)
+        return sweeper.sweep(tried, rows, 1, "Solving for the safety factor")
+
+    if options.target_life:
+        safety = float(safety_factors(setup, options.target_life, trial, results)[0][0])
     return PointResult(
         life=float(life_from(row[DAMAGE], options.life_cap)),
         damage=float(row[DAMAGE]),
@@ -110,6 +127,7 @@ def assess(
         non_proportionality=float(row[NON_PROPORTIONALITY]),
         correction=CORRECTIONS[int(row[CORRECTION])],
         method=setup.analysis.method,
+        safety_factor=safety,
         warnings=notes.warnings,
         assumptions=notes.assumptions,
     )

@@ -51,3 +51,9 @@ def command(tmp_path, monkeypatch, capsys):
         return stop.value.code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    need(path := shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    return path

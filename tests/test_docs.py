@@ -37,6 +37,9 @@ def test_the_material_on_the_materials_page():
         (fepost.ModelInput, "job"),
         (fepost.Load, "job"),
         (fepost.Analysis, "job"),
+        (fepost.Event, "job"),
+        (fepost.Group, "job"),
+        (fepost.Surface, "job"),
         (fepost.Material, "materials"),
     ],
 )

@@ -1,4 +1,6 @@
+import contextlib
 import runpy
+import tomllib
 
 import numpy as np
 import pytest
@@ -75,3 +77,32 @@ def test_the_scripts_rebuild_the_examples(examples, calculix, tmp_path):
 def test_notch_strain_against_an_elastic_plastic_run(examples, calculix, name, correction):
     strains = runpy.run_path(examples / "plate_with_hole/notch_strain.py")["notch_strains"](name)
     assert strains[correction] == pytest.approx(strains["CalculiX"], rel=0.15)
+
+
+def test_the_bracket_under_its_duty_cycle(examples):
+    tables = tomllib.loads((examples / "bracket/job.toml").read_text())
+    result = fepost.run(examples / "bracket/job.toml")
+    worst = result.hotspots[0]
+    assert 10 <= worst.x <= 14 and 13 <= worst.z <= 18 and worst.mesh_doubt is None  # the fillet
+    assert {spot.group for spot in result.hotspots} == {None, "pin"}
+    assert np.isnan(result.life[result.grid.points[:, 0] > 34]).all()
+    for load in (load for event in tables["event"] for load in event["load"]):
+        load["scale"] = result.summary["lowest_safety_factor"]
+    del tables["analysis"]["target_life"]
+    with contextlib.chdir(examples / "bracket"):
+        assert fepost.run(tables).hotspots[0].life == pytest.approx(2000, rel=0.02)
+
+
+def test_the_script_on_own_arrays(examples, capsys):
+    runpy.run_path(examples / "own_arrays.py")
+    assert f"Node 1 lasts {2e6 * (154 / 200) ** 8 / 10:.4g} repeats" in capsys.readouterr().out
+
+
+def test_the_comparison_of_fillets(calculix, examples, capsys, monkeypatch):
+    monkeypatch.syspath_prepend(examples)
+    runpy.run_path(examples / "compare_fillets.py")
+    radii, factors, lives, safety = np.loadtxt(capsys.readouterr().out.splitlines(), skiprows=1).T
+    # A shoulder's factor grows about as the radius to the power −1/3 to −1/2.
+    exponents = np.diff(np.log(factors)) / np.diff(np.log(radii))
+    assert np.all((exponents > -0.5) & (exponents < -0.3)) and np.all(np.diff(lives) > 0)
+    np.testing.assert_allclose(safety, (lives / 1e6) ** (1 / 8), atol=0.01)

@@ -60,6 +60,15 @@ def run(
         str | None, typer.Option(metavar="ADDRESS", help="Assess the nodes on this dask cluster.")
     ] = None,
     picture: Annotated[bool, typer.Option(help="Draw life.png.")] = True,
+    report: Annotated[bool, typer.Option(help="Write report.html.")] = True,
+    fail_below: Annotated[
+        float | None,
+        typer.Option(
+            min=0,
+            help="Exit with 1 if the lowest safety factor is below this; without a target_life, if the"
+            " shortest life is.",
+        ),
+    ] = None,
 ) -> None:
     """Compute a life map from a job, or straight from an FE result.
 
@@ -84,7 +93,33 @@ def run(
         "analysis": _given(method=method),
     }
     out = out or Path(f"{Path(file.name.removesuffix('.gz')).stem}-results")
-    run_command(file if is_job else tables, out, threads, scheduler, picture)
+    outputs = {"picture": picture, "report": report}
+    if not run_command(file if is_job else tables, out, threads, scheduler, outputs, fail_below):
+        raise typer.Exit(1)
+
+
+@app.command()
+def explain(
+    source: Annotated[
+        Path, typer.Argument(metavar="JOB", help="A job, or the folder of its results.")
+    ],
+    node: Annotated[int | None, typer.Argument(help="The node's id.  [default: the worst]")] = None,
+    out: Annotated[Path | None, typer.Option(help="The figure.  [default: node-<id>.png]")] = None,
+) -> None:
+    """Show why one node has the life that it has."""
+    from .explain import explain_command
+
+    explain_command(source, node, out)
+
+
+@app.command()
+def view(
+    source: Annotated[Path, typer.Argument(metavar="RESULTS", help="The folder that `run` wrote.")],
+) -> None:
+    """Open a life map in a window, with discs on the critical planes."""
+    from .explain import view_command
+
+    view_command(source)
 
 
 @app.command()

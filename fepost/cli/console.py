@@ -22,14 +22,16 @@ def say(text: str, style: str | None = None) -> None:
 def show_table(
     headers: Sequence[str], rows: Iterable[Sequence[str]], left: Iterable[str] = ()
 ) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for header in headers:
         table.add_column(
             Text(header), justify="left" if header in left else "right", overflow="fold"
         )
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    console.print(table)
+    if not left:  # a number must not be folded
+        table.width = console.measure(table, options=console.options.update_width(10_000)).maximum
+    console.print(table, crop=False)
 
 
 def show_notes(warnings: Iterable[str], assumptions: Iterable[str]) -> None:

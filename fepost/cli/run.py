@@ -14,9 +14,9 @@ from ..notes import counted
 from .console import say, show_notes, show_table
 
 if TYPE_CHECKING:
-    from ..analysis import Plan
     from ..engine import Workers
     from ..engine.cluster import Cluster
+    from ..plan import Plan
     from ..result import Result
 
 _SHOWN_HOTSPOTS = 10
@@ -38,7 +38,7 @@ def _progress_bar() -> Iterator[Report]:
     errors = Console(stderr=True)
     columns = *Progress.get_default_columns(), TimeElapsedColumn()
     with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
-        current = None
+        current, logged = None, set()
 
         def report(stage: str, done: int, total: int | None) -> None:
             nonlocal current
@@ -47,7 +47,8 @@ def _progress_bar() -> Iterator[Report]:
                 for task in bar.task_ids:
                     bar.remove_task(task)
                 bar.add_task(stage, total=total)
-                if not errors.is_terminal:
+                if not errors.is_terminal and stage not in logged:
+                    logged.add(stage)
                     errors.print(f"{stage}...", highlight=False)
             bar.update(bar.task_ids[0], completed=done)
 
@@ -55,7 +56,7 @@ def _progress_bar() -> Iterator[Report]:
 
 
 def _plan_without_job(tables: dict[str, Any], report: Report) -> "Plan":
-    from ..analysis import prepare
+    from ..plan import prepare
     from ..readers import read
 
     model = read(**tables["model"])
@@ -73,29 +74,38 @@ def _plan_without_job(tables: dict[str, Any], report: Report) -> "Plan":
 
 
 def _show(result: "Result") -> None:
-    job, nodes = result.summary["job"], result.summary["nodes"]
+    from ..output.picture import materials_and_methods
+    from ..output.tables import hotspot_table
+
+    summary, nodes = result.summary, result.summary["nodes"]
     say(
-        f"{job['material']['name']}, {job['analysis']['method']}: {nodes['assessed']:,} of"
+        f"{materials_and_methods(summary)}: {nodes['assessed']:,} of"
         f" {nodes['model']:,} nodes assessed. Life is in repeats of the load history.",
         "bold",
     )
-    hours = ["Hours"] * (result.life_hours is not None)
     if result.hotspots:
-        rows = [
-            [
-                str(spot.rank),
-                str(spot.node_id),
-                *(f"{round(v, 6) + 0.0:.5g}".replace("nan", "") for v in (spot.x, spot.y, spot.z)),
-                f"{spot.life:.3g}",
-                *([f"{spot.life_hours:.3g}"] if hours else []),
-                f"{spot.peak_stress:.4g}",
-            ]
-            for spot in result.hotspots[:_SHOWN_HOTSPOTS]
-        ]
-        show_table(
-            ["Hot spot", "Node", "x, mm", "y, mm", "z, mm", "Life", *hours, "Peak, MPa"], rows
-        )
+        headers, rows = hotspot_table(result)
+        show_table(headers, rows[:_SHOWN_HOTSPOTS])
     show_notes(result.warnings, result.assumptions)
+    if "lowest_safety_factor" in summary:
+        target, lowest = (
+            summary["job"]["analysis"]["target_life"],
+            float(summary["lowest_safety_factor"]),
+        )
+        say(f"The lowest safety factor for {target:g} repeats is {lowest:.3g}.", "bold")
+
+
+def _passes(result: "Result", least: float) -> bool:
+    """By the safety factor if the job has a target, else by life."""
+    key = "lowest_safety_factor" if "lowest_safety_factor" in result.summary else "shortest_life"
+    passes = (value := float(result.summary[key])) >= least
+    verdict = (
+        "Passed: the {} is {:.4g}, not below {:g}."
+        if passes
+        else "Failed: the {} is {:.4g}, below {:g}."
+    )
+    say(verdict.format(key.replace("_", " "), value, least), "bold" if passes else "bold red")
+    return passes
 
 
 @contextmanager
@@ -129,13 +139,14 @@ def _cluster_at(address: str | None, report: Report) -> Iterator["Cluster | None
 
 
 def _run_and_save(
-    job: Path | dict[str, Any], out: Path, workers: "Workers", picture: bool
+    job: Path | dict[str, Any], out: Path, workers: "Workers", outputs: dict[str, bool]
 ) -> tuple["Result", list[Path], int]:
     """Also returns the files written, and the number of results that the checkpoint held."""
-    from ..analysis import execute, prepare
+    from ..analysis import execute
     from ..cores import serial_blas
     from ..engine.checkpoint import Checkpoint
     from ..output.folder import check_folder
+    from ..plan import prepare
 
     checkpoint, report = Checkpoint(out), workers.progress
     report("Reading", 0, None)
@@ -149,7 +160,7 @@ def _run_and_save(
             check_folder(out, plan.inputs)
             result = execute(plan, workers, checkpoint)
         report("Writing", 0, None)
-        written = result.save(out, picture=picture)
+        written = result.save(out, **outputs)
     except BaseException as error:
         if checkpoint.holds_this_run:
             error.add_note(f"The finished nodes are kept in {out}. Run the job again to go on.")
@@ -159,16 +170,23 @@ def _run_and_save(
 
 
 def run_command(
-    job: Path | dict[str, Any], out: Path, threads: int | None, scheduler: str | None, picture: bool
-) -> None:
+    job: Path | dict[str, Any],
+    out: Path,
+    threads: int | None,
+    scheduler: str | None,
+    outputs: dict[str, bool],
+    fail_below: float | None,
+) -> bool:
+    """`outputs` holds the keywords of `Result.save`. Returns whether the part passes."""
     with _libraries_limited_to(threads), _progress_bar() as report:
         report("Starting", 0, None)
         from ..engine import Workers
 
         with _cluster_at(scheduler, report) as cluster:
             workers = Workers(threads, report, cluster)
-            result, written, recovered = _run_and_save(job, out, workers, picture)
+            result, written, recovered = _run_and_save(job, out, workers, outputs)
     _show(result)
     if recovered:
         say(f"Resumed an earlier run, which had finished {counted(recovered, 'node result')}.")
     say(f"Wrote {', '.join(path.name for path in written)} to {out}")
+    return fail_below is None or _passes(result, fail_below)

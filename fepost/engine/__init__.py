@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,7 +18,6 @@ from ..kernels.columns import (
     MISSED,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
-    RESULT_SIZE,
 )
 from ..kernels.jit import Floats
 from .blocks import COMPILING, LARGEST_BLOCK, Pool, Progress, Threads, Workers, run_blocks
@@ -42,7 +41,7 @@ _BLOCK_BYTES = 8 << 20
 
 
 @dataclass(frozen=True)
-class _Sweeper:
+class Sweeper:
     """Makes passes over some rows of one source."""
 
     signals: Floats | None
@@ -87,7 +86,7 @@ class _Sweeper:
         def report(left: int) -> None:
             self.workers.progress(stage, len(rows) - left, len(rows))
 
-        results = np.empty((len(rows), RESULT_SIZE))
+        results = np.empty((len(rows), setup.width))
         if len(rows) == 1 and not (self.checkpoint or self.workers.cluster):
             results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows, job_size))
         elif spans := self._restore(results):
@@ -100,27 +99,30 @@ class _Sweeper:
         return results
 
 
+def calls_for_increments(results: Floats) -> NDArray[np.bool_]:
+    """Where the fast correction was used on a path that is plastic and not proportional."""
+    is_wide = results[:, NON_PROPORTIONALITY] > _NON_PROPORTIONAL
+    is_fast = results[:, CORRECTION] != CORRECTIONS.index("incremental")
+    return is_wide & is_fast & (results[:, PLASTIC_AMPLITUDE] > _PLASTIC)
+
+
 def _worth_redoing(results: Floats) -> Rows:
-    wanted = (results[:, NON_PROPORTIONALITY] > _NON_PROPORTIONAL) & (
-        results[:, PLASTIC_AMPLITUDE] > _PLASTIC
-    )
-    wanted &= results[:, CORRECTION] != CORRECTIONS.index("incremental")
+    wanted = calls_for_increments(results)
     rows = np.flatnonzero(wanted & (results[:, DAMAGE] * _NEAR_WORST > results[:, DAMAGE].max()))
     return rows[np.argsort(-results[rows, DAMAGE], kind="stable")[:_MOST_REDONE]]
 
 
-def _corrected(setup: Setup, correction: str) -> Setup:
-    return replace(setup, analysis=setup.analysis.model_copy(update={"correction": correction}))
-
-
-def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> float:
+def _check(sweeper: Sweeper, setup: Setup, results: Floats, checked: Rows) -> float:
     """Redo these rows by the general search. Returns the largest factor by which damage rose."""
     before = results[checked, DAMAGE]
     for code in np.unique(results[checked, CORRECTION]):
         rows = checked[results[checked, CORRECTION] == code]
         # As a job of one node, these take the general route.
         second = sweeper.sweep(
-            _corrected(setup, CORRECTIONS[int(code)]), rows, 1, "Checking the worst nodes"
+            setup.with_analysis(correction=CORRECTIONS[int(code)]),
+            rows,
+            1,
+            "Checking the worst nodes",
         )
         first = results[rows, DAMAGE]
         is_worse = second[:, DAMAGE] > first
@@ -131,7 +133,7 @@ def _check(sweeper: _Sweeper, setup: Setup, results: Floats, checked: Rows) -> f
     return float(np.max(results[checked, DAMAGE] / np.maximum(before, 1e-300), initial=1.0))
 
 
-def _check_the_worst(sweeper: _Sweeper, setup: Setup, results: Floats) -> None:
+def _check_the_worst(sweeper: Sweeper, setup: Setup, results: Floats) -> None:
     """The search on long histories climbs, so the general one has the last word at the worst nodes.
 
     After a miss, it goes on to the nodes that twice that miss would make the worst.
@@ -155,16 +157,16 @@ def assess_all(
     checkpoint: Checkpoint | None = None,
 ) -> Floats:
     """A row of `kernels.columns` for each node. Without signals, the cases are the instants."""
-    sweeper = _Sweeper(signals, source, workers, checkpoint)
+    sweeper = Sweeper(signals, source, workers, checkpoint)
     results = sweeper.sweep(setup, np.arange(nodes), nodes, "Assessing")
     for _ in range(_ROUNDS if setup.redoes_worst else 0):
         if len(rows := _worth_redoing(results)) == 0:
             break
         results[rows] = sweeper.sweep(
-            _corrected(setup, "incremental"), rows, nodes, "Redoing the worst nodes"
+            setup.with_analysis(correction="incremental"), rows, nodes, "Redoing the worst nodes"
         )
     _check_the_worst(sweeper, setup, results)
     return results
 
 
-__all__ = ["Progress", "Rows", "Setup", "Source", "Workers", "assess_all"]
+__all__ = ["Progress", "Rows", "Setup", "Source", "Sweeper", "Workers", "assess_all"]

@@ -109,16 +109,21 @@ class Channels:
     signals: Floats
     values: Floats  # the independent channels
     mixing: Floats
-    periods: int
+    periods: float
     rows: Singles  # the values as `kernels.long` takes them
 
     @classmethod
-    def of(cls, signals: Floats, closed: bool) -> Self:
-        signals, periods = one_period(signals) if closed else (signals, 1)
+    def of(
+        cls, signals: Floats, closed: bool, repeats: float = 1.0, *, whole: bool = False
+    ) -> Self:
+        """With `whole`, every sample keeps its place."""
+        signals, periods = one_period(signals) if closed and not whole else (signals, 1)
         values, mixing = independent_channels(signals)
-        kept = samples_that_matter(values, closed)
+        kept = np.arange(signals.shape[1]) if whole else samples_that_matter(values, closed)
         rows = np.pad(values[:, kept], [(0, 0), (0, PAD)], "edge").astype(np.float32, order="C")
-        return cls(as_kernel_input(signals[:, kept]), values[:, kept], mixing, periods, rows)
+        return cls(
+            as_kernel_input(signals[:, kept]), values[:, kept], mixing, periods * repeats, rows
+        )
 
     @property
     def samples(self) -> int:

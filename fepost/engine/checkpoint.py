@@ -18,28 +18,27 @@ from typing import IO
 import numpy as np
 
 from ..errors import FileError, listing
-from ..kernels.columns import RESULT_SIZE
 from ..kernels.jit import Floats
 from ..scratch import write_all
 
 NAME = "fepost.checkpoint"
 FORMAT_VERSION = 1
 _OPENING = b'{"format": "fepost checkpoint"'
-_HEAD, _CHECK = struct.Struct("<3q"), struct.Struct("<I")
+_HEAD, _CHECK = struct.Struct("<4q"), struct.Struct("<I")
 _LONGEST_HEADER = 1 << 16
 
 
 def _records(stream: IO[bytes], size: int) -> Iterator[tuple[int, int, Floats]]:
     """The pass, first row and rows of each record, up to the first that is torn or damaged."""
     while len(head := stream.read(_HEAD.size)) == _HEAD.size:
-        number, first, count = _HEAD.unpack(head)
-        length = 8 * RESULT_SIZE * count
-        if not 0 < length <= size - stream.tell():
+        number, first, count, width = _HEAD.unpack(head)
+        length = 8 * width * count
+        if width < 1 or not 0 < length <= size - stream.tell():
             return
         rows = stream.read(length)
         if stream.read(_CHECK.size) != _CHECK.pack(zlib.crc32(rows, zlib.crc32(head))):
             return
-        yield number, first, np.frombuffer(rows, "<f8").reshape(count, RESULT_SIZE)
+        yield number, first, np.frombuffer(rows, "<f8").reshape(count, width)
 
 
 class Checkpoint:
@@ -136,7 +135,7 @@ class Checkpoint:
             ) from None
 
     def save(self, first: int, rows: Floats) -> None:
-        record = _HEAD.pack(self._pass, first, len(rows)) + np.asarray(rows, "<f8").tobytes()
+        record = _HEAD.pack(self._pass, first, *rows.shape) + np.asarray(rows, "<f8").tobytes()
         record += _CHECK.pack(zlib.crc32(record))
         with self._faults():
             if self._stream is None:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ..kernels.columns import DAMAGE, PARAMETER, RESULT_SIZE, UTILISATION
+from ..kernels.columns import DAMAGE, PARAMETER, UTILISATION
 from ..kernels.cycle_damage import Rule
 from ..kernels.fixed_plane import assess_fixed_planes
 from ..kernels.invariants import assess_invariants, assess_signed_mises
 from ..kernels.jit import Floats
-from ..kernels.node import ONE_CYCLE, Search, new_workspace
+from ..kernels.node import NO_ROWS, ONE_CYCLE, Search, Workspace, new_workspace
 from ..kernels.path_amplitude import ELLIPSE
 from ..kernels.tables import UNUSED
 from ..kernels.worst_plane import assess_worst_planes
@@ -24,22 +24,39 @@ _DRIVERS = {
 _UTILISATION_TOLERANCE = 4.0
 
 
-def _run(
-    setup: Setup, stress: Floats, strain: Floats | None, signals: Floats, rule: Rule, search: Search
+def run_driver(
+    setup: Setup,
+    stress: Floats,
+    strain: Floats | None,
+    signals: Floats,
+    rule: Rule,
+    search: Search,
+    work: Workspace,
 ) -> Floats:
-    results = np.zeros((len(stress), RESULT_SIZE))
-    _DRIVERS.get(setup.criterion.route, assess_fixed_planes)(
+    """The workspace is left with the last node's history. Jiang's weight is left in the rule."""
+    results = np.zeros((len(stress), setup.width))
+    route = Route.MOST_DAMAGED if len(work.planes) else setup.criterion.route
+    _DRIVERS.get(route, assess_fixed_planes)(
         as_kernel_input(stress),
         np.zeros((0, 0, 6)) if strain is None else as_kernel_input(strain),
         signals,
         setup.notch,
-        rule._replace(constants=rule.constants.copy()),
+        rule,
         search,
         search.measure if search.measure >= ELLIPSE else None,
-        new_workspace(signals.shape[1] or stress.shape[1]),
+        work,
         results,
     )
     return results
+
+
+def _run(
+    setup: Setup, stress: Floats, strain: Floats | None, signals: Floats, rule: Rule, search: Search
+) -> Floats:
+    segments = setup.duty.segments if setup.duty and search.counting != ONE_CYCLE else NO_ROWS
+    work = new_workspace(signals.shape[1] or stress.shape[1], segments)
+    own = rule._replace(constants=rule.constants.copy())
+    return run_driver(setup, stress, strain, signals, own, search, work)
 
 
 class GeneralRoute:

@@ -28,6 +28,7 @@ def is_norm(setup: Setup) -> bool:
     curve, analysis = setup.criterion.curve, setup.analysis
     return (
         isinstance(curve, PowerLaw)
+        and setup.duty is None
         and curve.cutoff == 0
         and curve.constants.second_slope is None
         and curve.constants.slope >= 1

@@ -1,12 +1,16 @@
 """Picks the cheapest route that serves a job."""
 
+from dataclasses import replace
 from typing import Protocol
 
 from ..kernels.jit import Floats
+from ..kernels.node import CLOSED
 from ..methods.criterion import Route
 from .blocks import Workers
 from .channels import Channels, take_turns
 from .counting import LONG, CountingRoute, is_countable
+from .duty import Duty, SummedRoute
+from .general import GeneralRoute
 from .norm import NormRoute, TableRoute, is_norm
 from .plastic import PlasticRoute
 from .proportional import ProportionalRoute
@@ -26,9 +30,24 @@ def _may_climb(setup: Setup, channels: Channels | None) -> bool:
     return setup.analysis.search == "auto" and not (channels and take_turns(channels.values))
 
 
+def _duty_route(setup: Setup, duty: Duty, signals: Floats, workers: Workers) -> NodeRoute:
+    def alone(own: Floats, is_segment: bool) -> NodeRoute:
+        search = setup.search._replace(counting=CLOSED) if is_segment else setup.search
+        return choose_route(replace(setup, duty=None, search=search), own, 1, workers)
+
+    if not setup.has_planes:
+        return SummedRoute(duty, signals, alone)
+    channels = Channels.of(signals, setup.closed, whole=True)
+    if setup.analysis.correction == "incremental":
+        return PlasticRoute(setup, channels, 1, workers)
+    return GeneralRoute(setup, channels)
+
+
 def choose_route(setup: Setup, signals: Floats | None, nodes: int, workers: Workers) -> NodeRoute:
     """`nodes` is the size of the whole job, which tells whether set-up work will pay."""
-    channels = None if signals is None else Channels.of(signals, setup.closed)
+    if setup.duty and signals is not None:
+        return _duty_route(setup, setup.duty, signals, workers)
+    channels = None if signals is None else Channels.of(signals, setup.closed, setup.repeats)
     climbing = nodes if nodes > 1 and _may_climb(setup, channels) else 1
     if setup.analysis.correction == "incremental" or setup.criterion.route is Route.LEMAITRE:
         return PlasticRoute(setup, channels, climbing, workers)

@@ -1,7 +1,7 @@
 """Turns a material and an analysis into the numbers that the kernels take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -10,6 +10,7 @@ from ..errors import JobError
 from ..given_strain import GivenStrain
 from ..job import Analysis
 from ..kernels import node
+from ..kernels.columns import RESULT_SIZE
 from ..kernels.cycle_damage import Rule
 from ..kernels.node import Search
 from ..kernels.notch import NotchRule
@@ -21,6 +22,7 @@ from ..materials.properties import Material, require
 from ..methods import choose
 from ..methods.criterion import Criterion, Route
 from ..notes import Notes
+from .duty import Duty
 
 # Plastic strain below this share of the elastic strain moves damage by less than 0.05%.
 _NEGLIGIBLE_PLASTICITY = 1e-5
@@ -51,6 +53,20 @@ class Setup:
     uses_given_strain: bool
     redoes_worst: bool  # with the incremental correction
     is_mesh: bool
+    duty: Duty | None = None
+    repeats: float = 1.0  # of the signals, in a job of one event
+
+    @property
+    def width(self) -> int:
+        """Of a row of results."""
+        return RESULT_SIZE + (self.duty.events if self.duty else 0)
+
+    @property
+    def has_planes(self) -> bool:
+        return self.criterion.route not in (Route.INVARIANTS, Route.SIGNED_MISES, Route.LEMAITRE)
+
+    def with_analysis(self, **keys: object) -> "Setup":
+        return replace(self, analysis=self.analysis.model_copy(update=keys))
 
     @property
     def closed(self) -> bool:

@@ -2,12 +2,14 @@
 
 import math
 
+from .columns import RESULT_SIZE
 from .cycle_damage import ON_NORMAL, Rule, uses_shear, uses_strain
+from .duty import load_segments, rate_history, store_events
 from .jit import Floats, entry_point, hot_kernel, kernel
 from .miner import Rating, outranks, rank, rate_cycle
 from .node import PEAK_PRINCIPAL, WIDEST_SHEAR, Path, Search, Workspace, load_node, store
 from .notch import NotchRule
-from .plane_damage import loop_cycle, rate_counted
+from .plane_damage import loop_cycle
 from .summits import TIE, highest_peaks, widest_pairs
 from .tensors import Frame, Tensor, Vector, cross, mix, principal, row
 
@@ -45,7 +47,7 @@ def _rate_tilted(
                 rule, loop_cycle(work, rule, path, normal, direction, rounded), 0.0, 0.0
             )
         else:
-            rating = rate_counted(work, rule, path, normal, direction, 0.0)
+            rating = rate_history(work, rule, path, normal, direction, 0.0, rounded)
         best = _better(best, (rating, normal))
     return best
 
@@ -135,6 +137,7 @@ def assess_fixed_planes(
     by_shear = search.plane == WIDEST_SHEAR
     for node in range(len(stress)):
         path = load_node(stress, strain, node, signals, notch, rule, search, work, results[node])
+        load_segments(work, rule)
         best, count = (Rating(0.0, 0.0, 0.0), path.frame[0]), 0
         if path.varies and search.plane == PEAK_PRINCIPAL:
             count = highest_peaks(history, work.summits, counter.levels)
@@ -148,3 +151,4 @@ def assess_fixed_planes(
                 choice = _first_principal_planes(work, rule, path, tensor, search.turn, rounded)
             best = choice if index == 0 else _better(best, choice)
         store(results[node], best[0], best[1])
+        store_events(work, results[node, RESULT_SIZE:])

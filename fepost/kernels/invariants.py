@@ -76,6 +76,7 @@ def assess_invariants(
                 search.measure,
                 rounded,
                 work.memory,
+                work.counter,
             )
         if path.varies and rating.parameter == 0.0:
             last = points.shape[1] - 1.0

@@ -32,6 +32,7 @@ from .two_curves import JIANG
 MOST_DAMAGED, WIDEST_NORMAL, WIDEST_SHEAR, PEAK_PRINCIPAL = range(4)
 # What becomes of the rainflow residue; or the whole history is taken as one cycle.
 CLOSED, HALVES, ONE_CYCLE = range(3)
+NO_ROWS = np.zeros((0, 2))
 
 
 class Search(NamedTuple):
@@ -54,6 +55,9 @@ class Workspace(NamedTuple):
     summits: Floats
     counter: Counter
     geometry: Geometry
+    segments: Floats  # of a duty cycle; see `duty`
+    pieces: Floats  # their histories, one after another
+    planes: Floats  # rows of a normal, a direction and their damage, to rate in place of a search
 
 
 class Path(NamedTuple):
@@ -68,7 +72,8 @@ class Path(NamedTuple):
     measure: int
 
 
-def new_workspace(samples: int) -> Workspace:
+def new_workspace(samples: int, segments: Floats = NO_ROWS, planes: Floats = NO_ROWS) -> Workspace:
+    """A segment's row starts with its first sample and the one after its last."""
     histories = np.zeros((2, 6, samples))
     return Workspace(
         histories=histories,
@@ -79,6 +84,9 @@ def new_workspace(samples: int) -> Workspace:
         summits=np.zeros((512, 6)),
         counter=new_counter(samples),
         geometry=new_geometry(samples),
+        segments=segments.copy(),
+        pieces=np.zeros(12 * int(np.sum(segments[:, 1] - segments[:, 0])) + 1),
+        planes=planes,
     )
 
 
@@ -149,7 +157,7 @@ def load_node(
     chord = long_chord(counted, counted.shape[1])[1]
     frame = principal(chord)[1]
     is_loop = search.counting == ONE_CYCLE or (
-        closed and is_one_loop(counted, frame, work.counter.levels)
+        closed and len(work.segments) == 0 and is_one_loop(counted, frame, work.counter.levels)
     )
     symmetric = is_loop and is_symmetric(work.stress) and is_symmetric(counted)
     result[FLAGS] = 0 if is_loop else MANY_CYCLES

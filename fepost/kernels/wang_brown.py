@@ -12,6 +12,7 @@ from .cycle_damage import Rule
 from .jit import Floats, hot_kernel, kernel
 from .miner import Rating, rate_cycle
 from .path_amplitude import path_amplitude
+from .rainflow import Counter
 from .tensors import Tensor, add_scaled, column, contract, set_column, squared_distance, trace
 from .two_curves import Cycle
 
@@ -96,8 +97,12 @@ def count_wang_brown(
     measure: int,
     rounded: int | None,
     waiting: Floats,
+    log: Counter,
 ) -> Rating:
-    """Miner's sum. Half cycles share their loop's hydrostatic stress and ratio of amplitude to range."""
+    """Miner's sum. Half cycles share their loop's hydrostatic stress and ratio of amplitude to range.
+
+    They are listed in `log`, as far as it has room.
+    """
     samples, first = path.shape[1], 0.0
     if closed:
         for sample in range(samples):
@@ -105,6 +110,7 @@ def count_wang_brown(
         first = float(longest_chord(geometry, samples)[0])
     top = _wait(waiting, 0, first, first + samples - (0 if closed else 1), (0.0, 0.0, 0.0))
     total = worst = parameter = 0.0
+    listed = 0
     while top > 0:
         top -= 1
         start, stop = waiting[top, START], waiting[top, STOP]
@@ -120,6 +126,10 @@ def count_wang_brown(
         top = _wait(waiting, top, end, stop, (shape, mean, peak))
         damage, value, _ = rate_cycle(rule, Cycle(shape * extent, mean, peak, 0.0, 0.0), 0.0, 0.0)
         total += 0.5 * damage
+        if listed < len(log.weight):
+            log.start[listed], log.turn[listed] = int(start + 0.5), int(end + 0.5)
+            log.high[0, listed], log.low[0, listed] = mean + shape * extent, mean - shape * extent
+            log.weight[listed], log.damage[listed], listed = 0.5, damage, listed + 1
         if damage > worst or (damage == worst and value > parameter):
             worst, parameter = damage, value
     return Rating(total, parameter, 0.0)

@@ -1,13 +1,15 @@
 """The search for the most damaged plane."""
 
 from . import patches as patch
+from .columns import RESULT_SIZE
 from .cycle_damage import ON_SHEAR, Rule, cycle_damage, uses_shear, uses_strain
+from .duty import load_segments, most_cycles, rate_history, store_events
 from .history import farthest, long_chord
 from .jit import Floats, entry_point, hot_kernel, kernel
 from .miner import Rating, inflated, outranks, rank
 from .node import ONE_CYCLE, Path, Search, Workspace, load_node, store
 from .notch import NotchRule
-from .plane_damage import loop_cycle, rate_counted
+from .plane_damage import loop_cycle
 from .tensors import ZERO, Vector
 from .two_curves import DANG_VAN, Cycle
 
@@ -30,7 +32,7 @@ def _limits(work: Workspace, rule: Rule, path: Path) -> tuple[float, float]:
     # Shear is at most 1/√2 of the norm, and no ellipse measure exceeds √2 of the radius.
     amplitude = radius * max(rule.channels[0, ON_SHEAR], 1.0)
     third = _radius(work.stress) if len(rule.channels) > 3 else 0.0
-    cycles = 1.0 if path.is_loop else 0.5 * samples
+    cycles = 1.0 if path.is_loop else most_cycles(work)
     damage, parameter = cycle_damage(rule, Cycle(amplitude, peak, peak, radius, third))
     return cycles * damage, parameter
 
@@ -69,7 +71,7 @@ def most_damaged_plane(
                 cycle = loop_cycle(work, rule, path, normal, direction, rounded)
                 rating = _rate_loop(rule, cycle, slack, slack * stress_room, best)
             else:
-                rating = rate_counted(work, rule, path, normal, direction, slack)
+                rating = rate_history(work, rule, path, normal, direction, slack, rounded)
             # Where every plane is harmless, as in pure compression, the bound would never close in.
             is_idle = slack < IDLE_SLACK and best.parameter < negligible
             patches[index, patch.BOUND] = 0.0 if is_idle else rating.bound
@@ -80,6 +82,17 @@ def most_damaged_plane(
         )
         first, top = patch.split_best(patches, first, top, to_beat)
     return best, best_normal
+
+
+@kernel
+def _rate_given_planes(work: Workspace, rule: Rule, path: Path, rounded: int | None) -> None:
+    for plane in work.planes:
+        normal, direction = (plane[0], plane[1], plane[2]), (plane[3], plane[4], plane[5])
+        if path.is_loop:
+            cycle = loop_cycle(work, rule, path, normal, direction, rounded)
+            plane[6] = cycle_damage(rule, cycle)[0]
+        else:
+            plane[6] = rate_history(work, rule, path, normal, direction, 0.0, rounded).damage
 
 
 @entry_point
@@ -97,10 +110,14 @@ def assess_worst_planes(
     """Fill a row of `results` for each node; see `load_node`. A skipped node keeps zero damage."""
     for node in range(len(stress)):
         path = load_node(stress, strain, node, signals, notch, rule, search, work, results[node])
+        load_segments(work, rule)
         most_damage, most_parameter = _limits(work, rule, path)
-        if not path.varies and search.counting != ONE_CYCLE:
+        if len(work.planes) > 0:
+            _rate_given_planes(work, rule, path, rounded)
+        elif not path.varies and search.counting != ONE_CYCLE:
             store(results[node], Rating(0.0, 0.0, 0.0), path.frame[0])
         elif most_damage >= search.least_damage:
             negligible = IDLE_SHARE * most_parameter
             rating, normal = most_damaged_plane(work, rule, path, search, negligible, rounded)
             store(results[node], rating, normal)
+            store_events(work, results[node, RESULT_SIZE:])

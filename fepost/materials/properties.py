@@ -22,6 +22,7 @@ from .curves import CoffinManson, Curve, MaterialTable, RambergOsgood, ShearStra
 _EXAMPLES = {
     "lemaitre": "lemaitre = { S = ..., s = ..., Dc = ... }",
     "E": "E = 206000",
+    "family": 'family = "steel" or "aluminium"',
     "nu": "nu = 0.3",
     "ultimate_strength": "ultimate_strength = ...",
     "cyclic": "cyclic = { K = ..., n = ... }",
@@ -63,6 +64,8 @@ class Material(MaterialTable):
     lemaitre: Lemaitre | None = None
     walker_gamma: Annotated[Number, Field(gt=0, le=1)] | None = None
     mean_stress_sensitivity: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    critical_distance: Positive | None = None
+    """L in mm, for the point and line methods."""
     scatter: tuple[tuple[str, Positive], ...] = ()
     """The standard deviation of log10 life about each fitted curve."""
     estimated: tuple[str, ...] = ()

@@ -33,9 +33,29 @@ class Shape:
         """(places, nodes): the shape functions."""
         return monomials(places, self.powers) @ np.linalg.pinv(monomials(self.nodes, self.powers))
 
+    def gradients(self, places: Floats) -> Floats:
+        """(places, dimension, nodes): the shape functions' derivatives."""
+        inverse = np.linalg.pinv(monomials(self.nodes, self.powers))
+        by_axis = (
+            self.powers[:, axis] * monomials(places, np.maximum(self.powers - step, 0))
+            for axis, step in enumerate(np.eye(self.dimension, dtype=np.int64))
+        )
+        return np.stack([own @ inverse for own in by_axis], axis=1)
+
+    def outside(self, places: Floats) -> Floats:
+        """How far beyond the element they lie, as a share of its size; negative within it."""
+        simplex = {"triangle": 2, "tetra": 3, "wedge": 2}.get(self.family, 0)
+        beyond = [0.5 * (np.abs(own) - 1) for own in places.T[simplex:]]
+        if simplex:
+            beyond += [*-places.T[:simplex], places[:, :simplex].sum(axis=1) - 1]
+        if self.family == "pyramid":
+            beyond = [-places[:, 2], 0.5 * (np.abs(places[:, :2]).max(axis=1) + places[:, 2] - 1)]
+        return np.max(beyond, axis=0)
+
 
 def monomials(places: Floats, powers: Powers) -> Floats:
-    return np.prod(places[:, None, :] ** powers, axis=2)
+    by_power = np.stack([np.ones_like(places), places, places * places], axis=-1)
+    return np.prod([by_power[:, axis, own] for axis, own in enumerate(powers.T)], axis=0)
 
 
 def _powers(dimension: int, is_kept: Callable[[tuple[int, ...]], bool]) -> Powers:

@@ -48,16 +48,24 @@ def node_dimensions(grid: pv.UnstructuredGrid) -> NDArray[np.int8]:
     return dimensions
 
 
+def cell_centres(grid: pv.UnstructuredGrid) -> NDArray[np.float64]:
+    sizes, nodes = connectivity(grid)
+    sums = np.add.reduceat(np.asarray(grid.points, dtype=float)[nodes], np.cumsum(sizes) - sizes)
+    return sums / sizes[:, None]
+
+
 def skin(grid: pv.UnstructuredGrid) -> pv.UnstructuredGrid:
     """The free faces of solids, with their mid-side nodes, and all other cells as they are.
 
-    Point array "source" is each node's index in `grid`.
+    Point array "source" is each node's index in `grid`, and cell array "owner" each cell's.
     """
     geometry = vtkUnstructuredGridGeometryFilter()
     geometry.SetInputData(grid)
     geometry.MergingOff()
     geometry.PassThroughPointIdsOn()
     geometry.SetOriginalPointIdsName("source")
+    geometry.PassThroughCellIdsOn()
+    geometry.SetOriginalCellIdsName("owner")
     interruptibly(geometry.Update)
     return pv.wrap(geometry.GetOutput())
 

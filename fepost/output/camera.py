@@ -1,5 +1,7 @@
 """Finds a view from which a spot on the surface can be seen."""
 
+from copy import copy
+
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
@@ -40,6 +42,14 @@ class View:
             self.towards = oblique if spot is None else self._best_direction(spot)
         self.up = self._upright()
         self.right = np.cross(self.up, self.towards)
+
+    def turned_to(self, spot: NDArray) -> "View":
+        view = copy(self)
+        if self._locator is not None:
+            view.towards = self._best_direction(spot)
+            view.up = view._upright()
+            view.right = np.cross(view.up, view.towards)
+        return view
 
     @staticmethod
     def _locate(surface: pv.PolyData) -> vtkStaticCellLocator | None:

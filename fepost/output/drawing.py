@@ -14,6 +14,7 @@ from .picture import Scene
 # Red for short life, through yellow, to blue for long life. Readable with red-green blindness.
 _COLOURS = "RdYlBu"
 _SCALE_ENDS = (0.1, 0.9)
+_GLYPH_LIVES, _MOST_GLYPHS = 1000, 500  # lives within this factor of the shortest get a disc
 _MAP_SHARE = 0.85  # of the height; the title and the scale take the rest
 
 
@@ -108,6 +109,25 @@ def life_plotter(scene: Scene, *, close_up: bool = False, **options: Any) -> pv.
         _mark(plotter, *scene.spots[0])
         view.point(plotter.camera, worst, _close_up_size(scene, half_height / _MAP_SHARE))
     return plotter
+
+
+def add_planes(plotter: pv.Plotter, grid: pv.UnstructuredGrid) -> None:
+    """A disc on the critical plane of each of the worst nodes, with as many as leave room for them."""
+    life, normals, points = (
+        grid["life"],
+        grid["critical_plane"],
+        np.asarray(grid.points, dtype=float),
+    )
+    own = np.flatnonzero((life <= _GLYPH_LIVES * np.nanmin(life)) & normals.any(axis=1))
+    if len(own) == 0:
+        return
+    own, size = own[np.argsort(life[own], kind="stable")], 0.02 * grid.length or 1.0
+    own = own[np.sort(np.unique(np.floor(points[own] / size), axis=0, return_index=True)[1])]
+    discs = pv.PolyData(points[own[:_MOST_GLYPHS]])
+    discs["normal"] = normals[own[:_MOST_GLYPHS]]
+    disc = pv.Disc(inner=0.25 * size, outer=0.45 * size, normal=(1, 0, 0), c_res=20)
+    glyphs = discs.glyph(orient="normal", scale=False, geom=disc)
+    plotter.add_mesh(glyphs, color="#222222", name="critical planes", reset_camera=False)
 
 
 def _draw(target: str) -> None:

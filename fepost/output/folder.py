@@ -4,7 +4,7 @@ import csv
 import json
 import os
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -12,13 +12,14 @@ from typing import Any
 
 import pyvista as pv
 
+from .. import background
 from ..background import interruptibly
 from ..errors import FileError
 from ..hotspots import HotSpot
 from .picture import Scene, draw_in_subprocess
 
 # The summary comes last: once it is in place, so is all that it describes.
-NAMES = ("life.vtu", "hotspots.csv", "life.png", "summary.json")
+NAMES = ("life.vtu", "hotspots.csv", "life.png", "report.html", "summary.json")
 _NO_PICTURE = "There is no life.png: "
 
 
@@ -38,11 +39,17 @@ def check_folder(folder: Path, inputs: Sequence[Path], names: Sequence[str] = NA
             )
 
 
+def as_text(cell: Any) -> Any:
+    """A spreadsheet would run a name that starts as a formula does."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell
+
+
 def _write_hotspots(path: Path, hotspots: list[dict[str, Any]]) -> None:
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.DictWriter(stream, [field.name for field in fields(HotSpot)])
         writer.writeheader()
-        writer.writerows(hotspots)
+        writer.writerows({k: as_text(v) for k, v in spot.items()} for spot in hotspots)
 
 
 def _write_grid(path: Path, grid: pv.UnstructuredGrid) -> None:
@@ -94,15 +101,19 @@ def save_outputs(
     grid: pv.UnstructuredGrid,
     summary: dict[str, Any],
     scene: Scene | None,
+    report: Callable[[], str] | None,
     inputs: Sequence[Path],
 ) -> list[Path]:
     warnings = summary["warnings"]
     warnings[:] = [warning for warning in warnings if not warning.startswith(_NO_PICTURE)]
     with staged(folder, NAMES, inputs) as staging:
+        page = report and background.start(report)
         _write_grid(staging / "life.vtu", grid)
         _write_hotspots(staging / "hotspots.csv", summary["hotspots"])
         if scene is not None and (reason := draw_in_subprocess(scene, staging / "life.png")):
             warnings.append(_NO_PICTURE + reason)
+        if page:
+            (staging / "report.html").write_text(interruptibly(page.result), "utf-8", "replace")
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / "summary.json").write_text(text + "\n", encoding="utf-8")
     return [folder / name for name in NAMES if (folder / name).exists()]

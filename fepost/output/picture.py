@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from ..mesh.topology import skin
 
@@ -22,7 +23,7 @@ _SECONDS_TO_DRAW = 300
 
 @dataclass(frozen=True)
 class Scene:
-    surface: pv.PolyData  # with the point array log10_life
+    surface: pv.PolyData  # with the point arrays log10_life and place, the node's in the model
     decades: tuple[int, int]
     spots: list[tuple[list[float], str]]  # position and label, worst first
     title: str
@@ -33,11 +34,31 @@ def _cut_through(mesh: pv.UnstructuredGrid, node: int) -> pv.UnstructuredGrid:
     axis = int(np.argmin(np.ptp(mesh.points, axis=0)))
     towards = np.copysign(1.0, mesh.points[node, axis] - mesh.center[axis]) * np.eye(3)[axis]
     kept = mesh.clip(normal=towards, origin=mesh.points[node])
-    return kept if kept.n_cells else mesh
+    if kept.n_cells == 0:
+        return mesh
+    kept["place"] = KDTree(mesh.points).query(kept.points)[1]  # the cut has made new points
+    return kept
+
+
+def settings_of(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """The job's own material and analysis, and those of its groups."""
+    return [summary["job"], *(own for own in summary["job"].get("group", []) if "material" in own)]
+
+
+def estimated_keys(summary: dict[str, Any]) -> list[str]:
+    return list(
+        dict.fromkeys(k for own in settings_of(summary) for k in own["material"]["estimated"])
+    )
+
+
+def materials_and_methods(summary: dict[str, Any]) -> str:
+    pairs = (
+        f"{own['material']['name']}, {own['analysis']['method']}" for own in settings_of(summary)
+    )
+    return " and ".join(dict.fromkeys(pairs))
 
 
 def scene_of(mesh: pv.UnstructuredGrid, life: NDArray, summary: dict[str, Any]) -> Scene:
-    analysis = summary["job"]["analysis"]
     finite = life[np.isfinite(life)]
     shortest, longest = np.log10([finite.min(), finite.max()]) if finite.size else (12.0, 12.0)
     low = math.floor(shortest) if summary["hotspots"] else math.ceil(shortest) - _MOST_DECADES
@@ -45,7 +66,8 @@ def scene_of(mesh: pv.UnstructuredGrid, life: NDArray, summary: dict[str, Any]) 
     painted = mesh.copy(deep=False)
     # Lives far off the scale are pulled in, or they would swamp their neighbours when interpolated.
     painted.point_data["log10_life"] = np.minimum(np.log10(life), high + 1.0)
-    remarks = ["estimated curves"] if summary["job"]["material"]["estimated"] else []
+    painted.point_data["place"] = np.arange(len(life))
+    remarks = ["estimated curves"] if estimated_keys(summary) else []
     if mesh.n_cells:
         faces = skin(painted)
         if (worst := int(np.nanargmin(life))) not in faces["source"] and summary["hotspots"]:
@@ -54,12 +76,12 @@ def scene_of(mesh: pv.UnstructuredGrid, life: NDArray, summary: dict[str, Any]) 
         surface = faces.extract_surface(algorithm="dataset_surface")
     else:
         surface = pv.PolyData(painted.points)
-        surface.point_data["log10_life"] = painted.point_data["log10_life"]
+        surface.point_data.update(painted.point_data)
     spots = [
         ([spot["x"], spot["y"], spot["z"]], f"Life {spot['life']:.3g} at node {spot['node_id']}")
         for spot in summary["hotspots"][:_MARKED_SPOTS]
     ]
-    title = f"Life in repeats: {summary['job']['material']['name']}, {analysis['method']}"
+    title = f"Life in repeats: {materials_and_methods(summary)}"
     if np.isnan(surface["log10_life"]).any():
         remarks.append("grey is not assessed")
     return Scene(surface, (low, high), spots, "; ".join([title, *remarks]))

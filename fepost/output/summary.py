@@ -4,19 +4,17 @@ import hashlib
 import math
 import os
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._version import FORMAT_VERSION, __version__
-from ..engine import Setup
 from ..files import checksum
 from ..hotspots import HotSpot
-from ..job import Job
+from ..job import Load
 from ..kernels.columns import CORRECTION, CORRECTIONS, FLAGS
-from ..model import Floats
-from ..notes import Notes
+from ..outcome import Outcome
+from ..plan import Plan, Region
 from ..plausibility import FAILURES
 
 
@@ -39,51 +37,60 @@ def _named(source: Any) -> Any:
     return source if isinstance(source, str | os.PathLike) else {"in_memory": type(source).__name__}
 
 
-def _resolved_job(job: Job, setup: Setup) -> dict[str, Any]:
-    model = dict(job.model)
-    model["file"] = _named(job.model.file)
-    loads = [dict(load) for load in job.load]
-    for load in loads:
-        if not isinstance(load["history"], str | os.PathLike | None):
-            values = np.ascontiguousarray(load["history"], dtype="<f8")
-            load["history"] = {
-                "samples": len(values),
-                "sha256": hashlib.sha256(values.data).hexdigest(),
-            }
+def _load(load: Load) -> dict[str, Any]:
+    keys = dict(load)
+    for key in ("history", "spectrum"):
+        if not isinstance(keys[key], str | os.PathLike | None):
+            values = np.ascontiguousarray(keys[key], dtype="<f8")
+            keys[key] = {"samples": len(values), "sha256": hashlib.sha256(values.data).hexdigest()}
+    return keys
+
+
+def _settings(region: Region) -> dict[str, Any]:
+    # Left open, the correction is chosen node by node.
+    correction = {"correction": None} if region.setup.redoes_worst else {}
     return {
-        "model": model,
-        "material": setup.material.model_dump(),
-        "load": loads,
-        # Left open, the correction is chosen node by node.
-        "analysis": {
-            **dict(setup.analysis),
-            **({"correction": None} if setup.redoes_worst else {}),
-        },
+        "material": region.material.model_dump(),
+        "surface": dict(region.surface),
+        "analysis": {**dict(region.setup.analysis), **correction},
     }
 
 
-def summarise(
-    job: Job,
-    setup: Setup,
-    inputs: list[Path],
-    node_ids: np.ndarray,
-    results: Floats,
-    life: Floats,
-    hotspots: list[HotSpot],
-    notes: Notes,
-) -> dict[str, Any]:
+def _resolved_job(plan: Plan) -> dict[str, Any]:
+    """If the groups cover the whole model, the first one's settings stand for the job's."""
+    job, regions = plan.job, {region.name: region for region in plan.regions}
+    resolved = {
+        "model": {**dict(job.model), "file": _named(job.model.file)},
+        "load": [_load(load) for load in job.load],
+        **_settings(plan.regions[0]),
+    }
+    if job.event:
+        resolved["event"] = [{**dict(e), "load": list(map(_load, e.load))} for e in job.event]
+    if job.group:
+        resolved["group"] = [
+            {**dict(group), **(_settings(regions[group.name]) if group.name in regions else {})}
+            for group in job.group
+        ]
+    return resolved
+
+
+def summarise(outcome: Outcome, hotspots: list[HotSpot]) -> dict[str, Any]:
+    plan, results, life = outcome.plan, outcome.results, outcome.life
+    flags, safety = np.nan_to_num(results[:, FLAGS]).astype(int), outcome.safety
     return _plain(
         {
             "format_version": FORMAT_VERSION,
             "fepost_version": __version__,
             "shortest_life": float(np.nanmin(life)),
-            "warnings": notes.warnings,
-            "assumptions": notes.assumptions,
-            "parameter": setup.criterion.parameter,
+            "lowest_safety_factor": None if safety is None else float(np.nanmin(safety)),
+            "seconds_per_repeat": plan.loading.seconds,
+            "warnings": plan.notes.warnings,
+            "assumptions": plan.notes.assumptions,
+            "parameter": plan.regions[0].setup.criterion.parameter,
             "nodes": {
                 "model": len(life),
                 "assessed": int(np.count_nonzero(~np.isnan(life))),
-                "at_life_cap": int(np.count_nonzero(life >= setup.analysis.life_cap)),
+                "at_life_cap": int(np.count_nonzero(life >= plan.job.analysis.life_cap)),
             },
             "corrections": {
                 name: count
@@ -93,10 +100,12 @@ def summarise(
             "failed_nodes": [
                 {"reason": reason, "node_ids": ids.tolist()}
                 for flag, reason in FAILURES.items()
-                if len(ids := node_ids[np.nan_to_num(results[:, FLAGS]).astype(int) & flag > 0])
+                if len(ids := plan.model.node_ids[flags & flag > 0])
             ],
+            "events": list(outcome.event_shares) or None,
             "hotspots": [asdict(spot) for spot in hotspots],
-            "job": _resolved_job(job, setup),
-            "inputs": [{"file": path.resolve(), "sha256": checksum(path)} for path in inputs],
+            "job_file": plan.job_file and plan.job_file.resolve(),
+            "job": _resolved_job(plan),
+            "inputs": [{"file": path.resolve(), "sha256": checksum(path)} for path in plan.inputs],
         }
     )

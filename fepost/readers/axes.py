@@ -3,6 +3,7 @@
 import numpy as np
 import pyvista as pv
 
+from ..mesh.boundary import unit
 from ..mesh.shapes import SHAPES
 from ..mesh.topology import cells_by_type
 from ..model import Floats, Integers
@@ -12,10 +13,6 @@ DEFAULT_SHELL_AXES = (
     "Shell stress is taken to be in the default local axes, of which the first is x projected on the"
     " shell, and was turned to global axes."
 )
-
-
-def unit(vectors: Floats) -> Floats:
-    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-300)
 
 
 def shell_normals(grid: pv.UnstructuredGrid, cells: Integers) -> Floats:

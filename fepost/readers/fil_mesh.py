@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..mesh.shapes import SHAPES
-from ..mesh.topology import connectivity
+from ..mesh.topology import cell_centres, connectivity
 from ..model import Integers, Sets
 from ..notes import Notes
 from .fil_records import Records
@@ -81,18 +81,13 @@ def read_mesh(records: Records, notes: Notes) -> tuple[Mesh, np.ndarray, Integer
     )
 
 
-def _centres(mesh: Mesh) -> np.ndarray:
-    sizes, nodes = connectivity(mesh.grid)
-    return np.add.reduceat(mesh.grid.points[nodes], np.cumsum(sizes) - sizes) / sizes[:, None]
-
-
 def with_deck(mesh: Mesh, deck: Deck) -> tuple[Mesh, Integers, Integers]:
     """The mesh with the deck's regions and sets; its nodes' ids in the deck; and its cells there.
 
     The file numbers nodes and elements anew, so they are matched by where they lie.
     """
     theirs, size = deck.mesh, np.abs(mesh.grid.points).max() or 1.0
-    gaps, cells = KDTree(_centres(theirs)).query(_centres(mesh))
+    gaps, cells = KDTree(cell_centres(theirs.grid)).query(cell_centres(mesh.grid))
     (sizes, nodes), (their_sizes, their_nodes) = connectivity(mesh.grid), connectivity(theirs.grid)
     if gaps.max() > 1e-4 * size or np.any(their_sizes[cells] != sizes):
         raise ValueError(f"its mesh is not that of {deck.path}")

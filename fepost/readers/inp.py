@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from ..errors import FileError, listing
 from ..job import ModelInput
+from ..mesh.boundary import unit
 from ..model import Floats, Integers, Sets
 from ..notes import Notes, counted
-from .axes import unit
 from .guards import check_count, faults_of
 from .inp_cards import Card, CardReader
 from .inp_parts import Part, rows_of

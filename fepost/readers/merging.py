@@ -111,10 +111,7 @@ def merged(models: Sequence[Model]) -> Model:
     notes, cases = Notes(), []
     for model, label in zip(models, labels, strict=True):
         cases += _cases_on(first, model, label)
-        for text in model._notes.warnings:
-            notes.warn(text)
-        for text in model._notes.assumptions:
-            notes.assume(text)
+        notes.take(model._notes)
     return replace(
         first,
         _cases=tuple(cases),

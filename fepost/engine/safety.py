@@ -1,0 +1,133 @@
+"""The safety factor: the factor on each node's load that gives the target life.
+
+Each trial is a whole assessment, so plasticity and mean stress are part of it. The solver works on
+the level that the life curve has at the trial's life, which is nearly a power of the load.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ..kernels.columns import DAMAGE, GIVEN_PEAK, LOCAL_PEAK, PARAMETER
+from ..kernels.cycle_damage import SWT
+from ..kernels.jit import Floats
+from ..kernels.two_curves import JIANG
+from . import Rows, calls_for_increments
+from .setup import Setup
+
+# Assesses some rows under a factor for each.
+Trial = Callable[[Setup, Rows, Floats], Floats]
+# A trial within this of the target in log life is the last, once the slope near it is known.
+_NEAR, _VERY_NEAR, _KNOWN_SLOPE = 0.12, 0.01, 1.5
+_NARROW = 1e-3  # a bracket round a jump, in log factor
+_LEAST_FACTOR, _MOST_TRIALS = 1e-6, 40
+# No load reaches the target if this multiple of the stress at which others do, does not.
+_HOPELESS = 100.0
+# The incremental correction solves again within this factor of the lowest, at so many nodes.
+_NEAR_LOWEST, _MOST_REDONE, _ROUNDS = 1.15, 100, 4
+
+
+class _Solver:
+    """x is the log of the factor, y that of damage over the target's, and u that of the level."""
+
+    def __init__(self, setup: Setup, target: float, trial: Trial, rows: Rows, x: Floats) -> None:
+        search = setup.search._replace(least_damage=1e-3 / target)
+        self.setup, self.target, self.trial = replace(setup, search=search), target, trial
+        self.rows, self.x, self.power = (
+            rows,
+            x,
+            2.0 if setup.criterion.formula in (SWT, JIANG) else 1.0,
+        )
+        self.low, self.high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
+        self.cycles, self.before = np.full(len(x), np.nan), np.full((3, len(x)), np.nan)
+        self.results = np.zeros((len(x), setup.width))
+        self.typical_peak = np.nan
+
+    def _levels(self, own: Rows, damage: Floats, parameter: Floats) -> tuple[Floats, Floats]:
+        """Now and at the target, as if the damage came from so many of the worst cycle."""
+        curve, fresh = self.setup.criterion.curve, np.isnan(self.cycles[own]) & (damage > 0)
+        if fresh.any():
+            single = curve.damage(np.maximum(np.nan_to_num(parameter[fresh]), 1e-30))
+            self.cycles[own[fresh]] = np.clip(np.nan_to_num(damage[fresh] / single), 1, 1e12)
+        cycles = np.nan_to_num(self.cycles[own], nan=1.0)
+        now = np.log(curve.level(cycles / np.where(damage > 0, damage, np.nan)))
+        return now, np.log(curve.level(cycles * self.target))
+
+    def _blind_step(self, own: Rows, peaks: Floats) -> Floats:
+        """Without damage to go by: to the stress at which others reach the target, or well above it."""
+        return self.x[own] + np.fmax(np.log(self.typical_peak / peaks), np.log(1.6))
+
+    def _step(self, own: Rows, results: Floats, least: float) -> Rows:
+        """Moves x, and returns the rows that need another trial. Damage below `least` is a guess."""
+        x, damage, peaks = self.x[own], results[:, DAMAGE], results[:, GIVEN_PEAK]
+        y, is_resolved = np.log(damage * self.target), damage >= least
+        self.low[own] = np.where(
+            (y <= 0) & (is_resolved | (least * self.target < 1)), x, self.low[own]
+        )
+        self.high[own] = np.where(y > 0, x, self.high[own])
+        low, high = self.low[own], self.high[own]
+        u, goal = self._levels(own, damage, results[:, PARAMETER])
+        x0, y0, u0 = self.before[:, own]
+        secant = (u - u0) / (x - x0)
+        has_slope = (secant > 0.02) & (np.abs(y - y0) > 0.03)
+        moved = x + np.clip((goal - u) / np.where(has_slope, secant, self.power), -8, 8)
+        if np.isnan(self.typical_peak) and np.isfinite(moved).any():
+            self.typical_peak = np.nanmedian(peaks * np.exp(moved - x))
+        moved = np.where(np.isfinite(moved), moved, self._blind_step(own, peaks))
+        is_sound = (low <= moved) & (moved <= high) & (np.abs(moved - x) > 1e-9)
+        # Across a jump the secant creeps, so a trial that gained little is followed by halving.
+        is_sound &= ~(np.isfinite(low + high) & ~(np.abs(y) < 0.7 * np.abs(y0)) & ~np.isnan(y0))
+        halved = np.where(np.isfinite(low + high), 0.5 * (low + high), x - np.sign(y) * np.log(2))
+        is_near = np.abs(y) < np.where(has_slope & (np.abs(y0) < _KNOWN_SLOPE), _NEAR, _VERY_NEAR)
+        is_near &= is_resolved & (is_sound | (np.abs(y) < _VERY_NEAR))
+        self.x[own] = np.where(is_sound, moved, np.where(is_near, x, halved))
+        self.before[:, own] = x, np.where(is_resolved, y, -np.inf), np.where(is_resolved, u, np.nan)
+        self.results[own] = results
+        at_jump = ~is_near & (high - low < _NARROW)
+        is_safe = np.isinf(high) & (
+            (peaks == 0) | (peaks > _HOPELESS * self.typical_peak) | (x > 25)
+        )
+        is_lost = (y > 0) & (x < np.log(_LEAST_FACTOR))
+        for ended, value in ((at_jump, low), (is_safe & ~is_near, np.inf), (is_lost, -np.inf)):
+            self.x[own] = np.where(ended, value, self.x[own])
+        return own[~(is_near | at_jump | is_safe | is_lost)]
+
+    def solve(self, first: Floats | None = None, least: float = 0.0) -> Floats:
+        """`first` holds the results at the present factors, resolved down to the damage `least`."""
+        own = np.arange(len(self.x))
+        with np.errstate(all="ignore"):
+            own = own if first is None else self._step(own, first, least)
+            for _ in range(_MOST_TRIALS):
+                if len(own) == 0:
+                    break
+                results = self.trial(self.setup, self.rows[own], np.exp(self.x[own]))
+                own = self._step(own, results, self.setup.search.least_damage)
+            self.x[own] = self.low[own]  # the life there is known to be enough
+            return np.exp(self.x)
+
+
+def safety_factors(
+    setup: Setup, target: float, trial: Trial, first: Floats
+) -> tuple[Floats, Floats]:
+    """For each row of `first`, the results at a factor of 1: its factor, and the local peak stress there.
+
+    The factor is infinite where no load does enough damage, and zero where the fixed loads alone do.
+    """
+    rows = np.arange(len(first))
+    solver = _Solver(setup, target, trial, rows, np.zeros(len(rows)))
+    factors, results = solver.solve(first, setup.search.least_damage), solver.results
+    is_left = calls_for_increments(results) & (factors > 0) & np.isfinite(factors)
+    for _ in range(_ROUNDS if setup.redoes_worst else 0):
+        worst = np.flatnonzero(is_left & (factors <= _NEAR_LOWEST * factors.min()))
+        if len(worst := worst[np.argsort(factors[worst], kind="stable")[:_MOST_REDONE]]) == 0:
+            break
+        again = _Solver(
+            setup.with_analysis(correction="incremental"),
+            target,
+            trial,
+            worst,
+            np.log(factors[worst]),
+        )
+        factors[worst], results[worst], is_left[worst] = again.solve(), again.results, False
+    return factors, results[:, LOCAL_PEAK]

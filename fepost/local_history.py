@@ -1,0 +1,169 @@
+"""One node's local history and its counted cycles, from the kernels that assessed it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .elasticity import compliance_matrix, contract
+from .engine import Setup, Workers
+from .engine.channels import Channels, as_kernel_input, one_period
+from .engine.general import run_driver
+from .engine.plastic import PlasticRoute
+from .faces import Face
+from .kernels.columns import CORRECTION, CORRECTIONS, FLAGS, MANY_CYCLES
+from .kernels.cycle_damage import OF_STRAIN, ON_NORMAL, ON_SHEAR
+from .kernels.duty import AGAIN, FIRST, SEGMENT_SIZE, STOP
+from .kernels.node import CLOSED, NO_ROWS, Workspace, new_workspace
+from .methods.criterion import Route
+from .model import Floats
+from .stress_range import projectors
+
+# Columns of a cycle. Its amplitude and mean are of the counted channel; DAMAGE is that of all COUNT.
+AMPLITUDE, MEAN, COUNT, DAMAGE, START, TURN = range(6)
+_NO_SIGNALS = np.zeros((0, 0))
+
+
+def directions_on(normals: Floats, angles: Floats) -> Floats:
+    """(normals, angles, 3): unit vectors in each plane."""
+    first = np.cross(normals, np.eye(3)[np.abs(normals).argmin(axis=1)])
+    first /= np.linalg.norm(first, axis=1, keepdims=True)
+    second = np.cross(normals, first)
+    return np.cos(angles)[:, None] * first[:, None] + np.sin(angles)[:, None] * second[:, None]
+
+
+@dataclass(frozen=True)
+class _Run:
+    work: Workspace
+    is_loop: bool
+    damage: Floats  # on each plane
+
+
+class LocalHistory:
+    """`cases` is the node's elastic stress by case; `stress` and `strain` are (time, 6)."""
+
+    def __init__(self, face: Face, row: int, result: Floats) -> None:
+        setup = face.region.setup.with_analysis(correction=CORRECTIONS[int(result[CORRECTION])])
+        self.setup: Setup = replace(setup, search=setup.search._replace(least_damage=0.0))
+        self.signals, self.periods = face.signals, setup.repeats
+        if self.signals is not None and setup.closed and not setup.duty:
+            self.signals, periods = one_period(self.signals)
+            self.periods *= periods
+        self.cases, given = face.source(np.array([row]))
+        self._rule = setup.rule._replace(constants=setup.rule.constants.copy())
+        self.stress, self._strain = self._corrected(given)
+
+    def _corrected(self, given: Floats | None) -> tuple[Floats, Floats]:
+        setup, signals = self.setup, self.signals
+        if setup.analysis.correction == "incremental":
+            channels = None if signals is None else Channels.of(signals, setup.closed, whole=True)
+            route = PlasticRoute(setup, channels, 1, Workers())
+            stress, strain, _ = route.local_histories(as_kernel_input(self.cases))
+            return stress[0], strain[0]
+        if given is not None:
+            return self.cases[0], given[0]
+        work = new_workspace(
+            self.cases.shape[1] if signals is None else signals.shape[1], NO_ROWS, np.eye(1, 7)
+        )
+        own = _NO_SIGNALS if signals is None else as_kernel_input(signals)
+        run_driver(setup, self.cases, None, own, self._rule, setup.search, work)
+        return work.stress.T.copy(), work.strain.T.copy()
+
+    @cached_property
+    def strain(self) -> Floats | None:
+        """For a stress-based method it is the elastic strain, if the material tells that."""
+        material = self.setup.material
+        if self._strain.any():
+            return self._strain
+        if material.E is None or material.nu is None:
+            return None
+        return self.stress @ compliance_matrix(material.E, material.nu)
+
+    def _run(self, planes: Floats, part: slice = slice(None), segments: Floats = NO_ROWS) -> _Run:
+        """A part is a closed history of its own, and keeps the constants that the whole has set."""
+        rule, search = self._rule, self.setup.search
+        if part != slice(None):
+            search = search._replace(counting=CLOSED)
+            rule = (
+                rule._replace(constants=rule.constants[:2].copy())
+                if self.setup.has_planes
+                else rule
+            )
+        rows = np.pad(planes, [(0, 0), (0, 1)]) if len(planes) else NO_ROWS
+        work = new_workspace(len(self.stress[part]), segments, rows)
+        stress, strain = self.stress[None, part], self._strain[None, part]
+        result = run_driver(self.setup, stress, strain, _NO_SIGNALS, rule, search, work)[0]
+        return _Run(
+            work, not int(result[FLAGS]) & MANY_CYCLES, rows[:, 6] if len(planes) else result[:1]
+        )
+
+    def damage_on(self, normals: Floats, directions: Floats) -> Floats:
+        """(normals, directions) per repeat, for directions (normals, directions, 3)."""
+        planes = np.concatenate(np.broadcast_arrays(normals[:, None], directions), axis=2)
+        segments = self.setup.duty.segments if self.setup.duty else NO_ROWS
+        damage = self._run(planes.reshape(-1, 6), segments=segments).damage
+        return self.periods * damage.reshape(directions.shape[:2])
+
+    @property
+    def counts_shear(self) -> bool:
+        return bool(self.setup.has_planes and self.setup.rule.channels[0, ON_SHEAR])
+
+    def projector(self, normal: Floats, direction: Floats) -> Floats:
+        """Of the counted channel."""
+        channel = self.setup.rule.channels[0] if self.setup.has_planes else np.eye(4)[ON_NORMAL]
+        return channel[ON_NORMAL] * projectors(normal, normal) + channel[ON_SHEAR] * projectors(
+            direction, normal
+        )
+
+    def _cycles_of(self, run: _Run, plane: Floats, part: slice) -> Floats:
+        counter, samples = run.work.counter, run.work.stress.shape[1]
+        if run.is_loop or not counter.weight.any():
+            of_strain = self.setup.rule.channels[0, OF_STRAIN]
+            signal = contract(
+                (self._strain if of_strain else self.stress)[part],
+                self.projector(plane[:3], plane[3:]),
+            )
+            high, low = signal.max(), signal.min()
+            return np.array(
+                [
+                    [
+                        (high - low) / 2,
+                        (high + low) / 2,
+                        1,
+                        run.damage[0],
+                        signal.argmax(),
+                        signal.argmin(),
+                    ]
+                ]
+            )
+        own = np.flatnonzero(counter.weight)
+        high, low, damage = (
+            counter.high[0, own],
+            counter.low[0, own],
+            (counter.weight * counter.damage)[own],
+        )
+        # Two blended counts leave only the second behind.
+        damage *= run.damage[0] / damage.sum() if damage.any() else 0.0
+        times = counter.start[own] % samples, counter.turn[own] % samples
+        return np.column_stack(
+            [(high - low) / 2, (high + low) / 2, counter.weight[own], damage, *times]
+        )
+
+    def cycles(self, normal: Floats, direction: Floats) -> Floats:
+        """A row for each cycle in one repeat. `lemaitre` counts none."""
+        if self.setup.criterion.route is Route.LEMAITRE:
+            return np.zeros((0, 6))
+        plane, duty = np.r_[normal, direction], self.setup.duty
+        planes = plane[None] if self.setup.has_planes else NO_ROWS
+        # A duty cycle is counted even if it is one loop. A segment of one sample sees to that.
+        marker = np.eye(1, SEGMENT_SIZE, STOP) if duty else NO_ROWS
+        parts = [(slice(None), self.periods, marker if self.setup.has_planes else NO_ROWS)]
+        for own in duty.segments if duty else ():
+            parts.append((slice(int(own[FIRST]), int(own[STOP])), own[AGAIN], NO_ROWS))
+        found = []
+        for part, repeats, segments in parts:
+            rows = self._cycles_of(self._run(planes, part, segments), plane, part)
+            rows[:, [COUNT, DAMAGE]] *= repeats
+            rows[:, [START, TURN]] += part.start or 0
+            found.append(rows[(rows[:, COUNT] > 0) & (rows[:, AMPLITUDE] > 0)])
+        return np.vstack(found)

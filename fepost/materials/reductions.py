@@ -1,0 +1,156 @@
+"""From the curves of polished specimens at 50% survival to those of the part."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from ..errors import MaterialError
+from ..job import Surface
+from ..notes import Notes
+from .curves import Basquin, Piecewise, Tabulated, ThreeParameter, TwoLines
+from .life_curves import as_curve
+from .properties import Material, require
+
+# FKM: aR and Rm,N,min of roughness; aG and bG of notch support.
+FKM_CONSTANTS = {"steel": (0.22, 400, 0.50, 2700), "aluminium": (0.22, 133, 0.05, 850)}
+_SHEAR_SHARE = 0.577
+# Where a strain curve gets the whole of a surface factor. At one reversal it gets none.
+_LONG_LIFE = 1e6
+# Each curve, the power of stress in its parameter, and whether it is of shear.
+_CURVES = {
+    "sn": (1, False),
+    "sn_shear": (1, True),
+    "strain_life": (1, False),
+    "shear_strain_life": (1, True),
+    "swt_curve": (2, False),
+    "jiang": (2, False),
+}
+
+
+def fkm_constants(material: Material, purpose: str, otherwise: str) -> tuple[float, ...]:
+    """The tensile strength, and the family's constants."""
+    strength = require(material, "ultimate_strength", purpose, otherwise)
+    if (family := require(material, "family", purpose, otherwise)) not in FKM_CONSTANTS:
+        raise MaterialError(
+            f"{material.name} is of the family '{family}', and {purpose} is known for steel and"
+            f" aluminium only. {otherwise}"
+        )
+    return strength, *FKM_CONSTANTS[family]
+
+
+def roughness_loss(material: Material, roughness: float) -> float:
+    """1 − K_R = aR lg(Rz) lg(2 Rm / Rm,N,min) (FKM guideline). No surface beats a polished one."""
+    remedy = "A factor of your own can be given as treatment."
+    strength, weight, least, _, _ = fkm_constants(material, "the roughness factor", remedy)
+    return weight * math.log10(max(roughness, 1.0)) * max(math.log10(2 * strength / least), 0.0)
+
+
+def _times(table: Any, factor: float) -> Any:
+    """The curve with `factor` times the amplitude at every life."""
+    if isinstance(table, Piecewise):
+        return table.model_copy(
+            update={"branches": tuple(_times(b, factor) for b in table.branches)}
+        )
+    if isinstance(table, Basquin):
+        return table.model_copy(update={"strength": factor * table.strength})
+    if isinstance(table, ThreeParameter):
+        changed = {"threshold": factor * table.threshold, "C": factor**table.exponent * table.C}
+        return table.model_copy(update=changed)
+    return table.model_copy(update={"amplitudes": tuple(factor * a for a in table.amplitudes)})
+
+
+def _tilted(table: Any, factor: float, material: Material) -> Any:
+    """The curve with `factor` times the amplitude at long life. At short life the surface matters less."""
+    if isinstance(table, TwoLines):
+        slope = table.b + math.log(factor) / math.log(2 * (table.knee or _LONG_LIFE))
+        if not table.c < slope < 0:
+            raise MaterialError(
+                f"A surface factor of {factor:.3g} leaves {material.name} with no sound strain curve."
+                " Check roughness and treatment."
+            )
+        return table.model_copy(update={"b": slope})
+    curve, lives = as_curve(table, material), np.geomspace(0.1, 1e12, 261)
+    share = np.clip(np.log(2 * lives) / math.log(2 * _LONG_LIFE), 0, 1)
+    levels = np.maximum(curve.level(lives), curve.cutoff) * factor**share
+    falls = np.r_[True, levels[1:] < np.minimum.accumulate(levels)[:-1] * (1 - 1e-9)]
+    points = {"amplitudes": levels[falls].tolist(), "lives": lives[falls].tolist()}
+    return Tabulated(**points, cutoff=1.0 if curve.cutoff else 0.0)
+
+
+def _sooner(table: Any, share: float, keeps_knee: bool = True) -> Any:
+    """The curve with this share of the life. A knee keeps its life, so that a fatigue limit falls too."""
+    if isinstance(table, TwoLines):
+        first, second = ("sigma_f", "eps_f") if hasattr(table, "sigma_f") else ("tau_f", "gamma_f")
+        changed: dict[str, Any] = {
+            first: getattr(table, first) * share**-table.b,
+            second: getattr(table, second) * share**-table.c,
+            "knee": table.knee and table.knee * share,
+        }
+    elif isinstance(table, Piecewise):
+        branches = tuple(_sooner(branch, share, False) for branch in table.branches)
+        changed = {"branches": branches, "breaks": tuple(share * n for n in table.breaks)}
+    elif isinstance(table, Basquin) and keeps_knee:
+        return _times(table, share ** (1 / table.slope))
+    elif isinstance(table, Basquin):
+        changed = {"cycles": share * table.cycles}
+    elif isinstance(table, ThreeParameter):
+        changed = {"C": share * table.C}
+    else:
+        changed = {"lives": tuple(share * life for life in table.lives)}
+    return table.model_copy(update=changed)
+
+
+def _curves(material: Material) -> dict[str, Any]:
+    tables = {key: getattr(material, key) for key in _CURVES}
+    return {key: own.curve if key == "jiang" else own for key, own in tables.items() if own}
+
+
+def _with_curves(material: Material, curves: dict[str, Any]) -> Material:
+    if material.jiang:
+        curves["jiang"] = material.jiang.model_copy(update={"curve": curves["jiang"]})
+    return material.model_copy(update=curves)
+
+
+def with_surface(material: Material, surface: Surface, notes: Notes) -> Material:
+    """S-N curves are scaled at every life, as in the FKM guideline; strain curves are tilted."""
+    if not surface.roughness and surface.treatment is None:
+        return material
+    loss = roughness_loss(material, surface.roughness) if surface.roughness else 0.0
+    normal, shear = ((1 - share * loss) * (surface.treatment or 1) for share in (1, _SHEAR_SHARE))
+    notes.assume(
+        f"The surface multiplies the fatigue strength of {material.name} by {normal:.3f}, and by"
+        f" {shear:.3f} in shear."
+    )
+    curves = _curves(material)
+    for key, table in curves.items():
+        power, of_shear = _CURVES[key]
+        factor = (shear if of_shear else normal) ** power
+        curves[key] = _times(table, factor) if key[:2] == "sn" else _tilted(table, factor, material)
+    return _with_curves(material, curves)
+
+
+def with_survival(material: Material, survival: float, notes: Notes) -> Material:
+    """Life is log-normal: N(P) = N(50%) 10^(−z s), with z the normal quantile of P."""
+    if survival == 0.5:
+        return material
+    if not (scatter := dict(material.scatter)):
+        raise MaterialError(
+            f"survival = {survival:g} needs the scatter of {material.name}. Add the standard deviation"
+            " of log10 life to the material, such as scatter = { sn = 0.2 }; `fepost fit` finds it."
+        )
+    quantile, curves = NormalDist().inv_cdf(survival), _curves(material)
+    keys = [*curves, *(["lemaitre"] if material.lemaitre else [])]
+    shares = {key: 10 ** (-quantile * scatter.get(key, max(scatter.values()))) for key in keys}
+    told = ", ".join(f"{share:.3g} on {key}" for key, share in shares.items())
+    notes.assume(
+        f"For {100 * survival:g}% survival, life of {material.name} is multiplied by {told}. A curve"
+        " without a scatter of its own takes the largest."
+    )
+    if law := material.lemaitre:
+        factor = shares["lemaitre"] ** (1 / law.s)
+        changed = {"S": factor * law.S, "S_axial": law.S_axial and factor * law.S_axial}
+        changed["threshold"] = shares["lemaitre"] * law.threshold
+        material = material.model_copy(update={"lemaitre": law.model_copy(update=changed)})
+    return _with_curves(material, {key: _sooner(own, shares[key]) for key, own in curves.items()})

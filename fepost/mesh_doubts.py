@@ -1,0 +1,114 @@
+"""Whether the FE stress at a hot spot can be believed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyvista as pv
+
+from .elasticity import contract
+from .mesh.boundary import boundary_facets, unit
+from .mesh.shapes import SHAPES
+from .mesh.topology import cell_dimensions, cells_by_type, incidence
+from .model import Floats, Integers, Model
+from .outcome import Outcome
+from .stress_range import main_principal, main_weights, matrices, relative_projectors
+
+SHARP, NOT_FREE, COARSE = "sharp inner corner", "support or load", "coarse mesh"
+ADVICE = {
+    SHARP: "lies in a sharp inner corner, where FE stress grows with every refinement. Model the"
+    " radius, or use notch = 'point'",
+    NOT_FREE: "has stress across its surface. At a support, load point or contact the FE stress is"
+    " likely singular, so exclude it with a group; on a free surface, refine the mesh",
+    COARSE: "has a mesh too coarse for its stress, which falls steeply within one element. Refine"
+    " it, or use elements of second order",
+}
+_SHARP_TURN = np.cos(np.radians(35))
+# Across a surface, as shares of the largest principal stress.
+_MOST_TRACTION, _TRACTION_OF_AN_ERROR = 0.25, 0.1
+_MOST_FALL = 0.2  # of the stress, within one element
+# A facet that spans the angle θ of a notch has its centre about θ/4 above the tangent at its corner.
+_MOST_RISE = np.sin(np.radians(35) / 4)
+_MOST_CASES = 16
+
+
+def _patch(
+    grid: pv.UnstructuredGrid, cells: Integers, node: int
+) -> tuple[pv.UnstructuredGrid, Integers, int]:
+    """The cells as a mesh of their own, its nodes' places in the whole, and the node's place in it."""
+    blocks = [(kind, own) for kind, _, own in cells_by_type(grid, cells)]
+    nodes = np.unique(np.concatenate([own.ravel() for _, own in blocks]))
+    rows = [
+        np.column_stack([np.full(len(own), own.shape[1]), np.searchsorted(nodes, own)])
+        for _, own in blocks
+    ]
+    types = np.concatenate([np.full(len(own), kind, np.uint8) for kind, own in blocks])
+    patch = pv.UnstructuredGrid(
+        np.concatenate([r.ravel() for r in rows]), types, grid.points[nodes]
+    )
+    return patch, nodes, int(np.searchsorted(nodes, node))
+
+
+def _doubt(patch: pv.UnstructuredGrid, centre: int, ranges: Floats) -> str:
+    """`ranges` is the spot's main range of stress, at each node of the cells round it."""
+    facets = boundary_facets(patch)
+    normals, offsets = (own[facets.nodes == centre] for own in facets[1:])
+    offsets = offsets - patch.points[centre]
+    # Two facets form a valley if each lies on the outer side of the other.
+    is_above = normals @ offsets.T > 0
+    if np.any(is_above & is_above.T & (normals @ normals.T < _SHARP_TURN)):
+        return SHARP
+    size = abs(main_principal(ranges[[centre]])[0][0])
+    tractions = np.linalg.norm(normals @ matrices(ranges[centre]), axis=1)
+    if len(tractions) and tractions.min() > _MOST_TRACTION * size:
+        return NOT_FREE
+    levels = contract(relative_projectors(ranges[[centre]]), ranges)
+    shapes = [SHAPES[kind] for kind in np.unique(patch.celltypes) if kind in SHAPES]
+    fall = 1 - np.nanmin(levels) if size else 0.0
+    if not all(shape.is_quadratic for shape in shapes):
+        return COARSE if fall > _MOST_FALL else ""
+    # These follow any linear field, as of bending. So only a notch is too much for them.
+    rise = np.max(np.sum(normals * unit(offsets), axis=1), initial=0.0)
+    is_off = len(tractions) and tractions.min() > _TRACTION_OF_AN_ERROR * size
+    return COARSE if fall > _MOST_FALL and (rise > _MOST_RISE or is_off) else ""
+
+
+def _weights(outcome: Outcome, node: int) -> dict[tuple[int, str], float]:
+    """By case and side. Of many steps, the two that lie farthest apart will do."""
+    own, row = outcome.place_of(node)
+    face, cases = own.face, outcome.plan.loading.cases
+    stress = face.stack.take(face.known[[row]])[..., :6]
+    weights = main_weights(stress, face.region.timeline.signals)[0]
+    if face.signals is None and len(cases) > _MOST_CASES:
+        return {
+            (cases[weights.argmax()], face.side): 1.0,
+            (cases[weights.argmin()], face.side): -1.0,
+        }
+    found: dict[tuple[int, str], float] = {}
+    for case, weight in zip(cases, weights.tolist(), strict=True):
+        found[case, face.side] = found.get((case, face.side), 0.0) + weight
+    return found
+
+
+def _cells_round(model: Model, spots: Sequence[int]) -> dict[int, Integers]:
+    """Of the highest dimension at each spot, if that is two or more."""
+    cells, nodes = incidence(model.grid)
+    is_spot = np.zeros(len(model.node_ids), bool)
+    is_spot[list(spots)] = True
+    cells, nodes = cells[is_spot[nodes]], nodes[is_spot[nodes]]
+    dimensions = cell_dimensions(model.grid)[cells]
+    own = {s: (nodes == s) & (dimensions == dimensions[nodes == s].max(initial=2)) for s in spots}
+    return {spot: cells[chosen] for spot, chosen in own.items() if chosen.any()}
+
+
+def mesh_doubts(outcome: Outcome, spots: Sequence[int]) -> dict[int, str]:
+    """One of `ADVICE`'s keys, or nothing, for each spot that has cells."""
+    model = outcome.plan.model
+    patches = {s: _patch(model.grid, cells, s) for s, cells in _cells_round(model, spots).items()}
+    weights = {spot: _weights(outcome, spot) for spot in patches}
+    ranges = {spot: np.zeros((len(nodes), 6)) for spot, (_, nodes, _) in patches.items()}
+    for case, side in dict.fromkeys(key for own in weights.values() for key in own):
+        stress = model.stress(case, side or None)
+        for spot, (_, nodes, _) in patches.items():
+            if (case, side) in weights[spot]:
+                ranges[spot] += weights[spot][case, side] * stress[nodes]
+    return {s: _doubt(patch, centre, ranges[s]) for s, (patch, _, centre) in patches.items()}

@@ -1,0 +1,58 @@
+"""What the figures of a report share."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec, TypeVar
+
+import matplotlib
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullLocator
+
+RED, BLUE = "#c0392b", "#2166ac"
+_STYLE = {
+    "font.size": 9,
+    "axes.titlesize": 10,
+    "text.parse_math": False,
+    "axes.formatter.useoffset": False,
+}
+Arguments = ParamSpec("Arguments")
+Drawn = TypeVar("Drawn")
+
+
+def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
+    @wraps(draw)
+    def drawn(*arguments: Arguments.args, **keys: Arguments.kwargs) -> Drawn:
+        with matplotlib.rc_context(_STYLE):
+            return draw(*arguments, **keys)
+
+    return drawn
+
+
+def plain(name: str, most: int) -> str:
+    """A user's name, short enough for a label. matplotlib would set text between dollars as a formula."""
+    text = "".join(char if char.isprintable() else " " for char in name).replace("$", "＄")
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def in_decades(axis: Axis) -> None:
+    """Labels for a log axis, without the slow typesetting of exponents."""
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e").replace("e-0", "e-"))
+    )
+    axis.set_minor_locator(NullLocator())
+
+
+def as_data_address(figure: Figure) -> str:
+    """As an SVG image, in which no script could run."""
+    stream = io.BytesIO()
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": ""}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph")  # the browser's fonts will have it
+        figure.savefig(stream, format="svg", metadata={"Date": None, "Creator": None})
+    return "data:image/svg+xml;base64," + base64.b64encode(stream.getvalue()).decode()
