@@ -165,7 +165,8 @@ def _damage_map(history: LocalHistory) -> tuple[Floats, Floats]:
 
 def _direction(history: LocalHistory, normal: Floats, damage: float) -> Floats:
     """Where shear is counted, the one that gives the node's damage; else that of the widest shear."""
-    angles, step = np.radians(np.arange(0.0, 360.0, 4.0)), np.radians(4.0)
+    count = int(np.clip(_MAP_SAMPLES / len(history.stress), 90, 2880))
+    angles, step = np.linspace(0, 2 * np.pi, count, endpoint=False, retstep=True)
     directions = directions_on(normal[None], angles)[0]
     widths = np.ptp(matrices(history.stress) @ normal @ directions.T, axis=0)
     if not history.counts_shear:

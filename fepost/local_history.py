@@ -15,6 +15,7 @@ from .kernels.columns import CORRECTION, CORRECTIONS, FLAGS, MANY_CYCLES
 from .kernels.cycle_damage import OF_STRAIN, ON_NORMAL, ON_SHEAR
 from .kernels.duty import AGAIN, FIRST, SEGMENT_SIZE, STOP
 from .kernels.node import CLOSED, NO_ROWS, Workspace, new_workspace
+from .kernels.two_curves import JIANG
 from .methods.criterion import Route
 from .model import Floats
 from .stress_range import projectors
@@ -84,11 +85,8 @@ class LocalHistory:
         rule, search = self._rule, self.setup.search
         if part != slice(None):
             search = search._replace(counting=CLOSED)
-            rule = (
-                rule._replace(constants=rule.constants[:2].copy())
-                if self.setup.has_planes
-                else rule
-            )
+            if rule.formula == JIANG:
+                rule = rule._replace(constants=rule.constants[:2].copy())
         rows = np.pad(planes, [(0, 0), (0, 1)]) if len(planes) else NO_ROWS
         work = new_workspace(len(self.stress[part]), segments, rows)
         stress, strain = self.stress[None, part], self._strain[None, part]

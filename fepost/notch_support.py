@@ -24,6 +24,7 @@ from .stress_range import main_weights, relative_projectors
 
 _SMOOTH, _AGREES = np.cos(np.radians(15)), np.cos(np.radians(45))
 _LINE_POINTS = 8
+_FALL_IN_A_STEP, _LONGEST_STEP = 0.1, 8  # a share of the stress; elements
 _STEEPEST = 100.0  # 1/mm, where the guideline's formula ends
 Cases = Callable[[], Iterator[Floats]]  # goes through the stress of the cases in use
 
@@ -106,16 +107,23 @@ class Lines:
         )
         return self.geometry.interpolator.at(places)
 
-    def gradient(self) -> Floats:
-        """G = −(dσ/dx) / σ at the node, by a parabola through it and the depths of one and two elements.
+    def _slope(self, steps: Floats) -> Floats:
+        """By a parabola through the node and one and two steps beneath it. NaN if those are outside."""
+        matrices, is_inside = zip(*(self._at(count * steps) for count in (1, 2)), strict=True)
+        one, two = np.where(is_inside, self._levels(list(matrices)).T, np.nan)
+        return (3 - 4 * one + two) / (2 * np.where(steps > 0, steps, np.nan))
 
-        Where the part is too thin for that, by the first element alone; failing that, it is zero.
+    def gradient(self) -> Floats:
+        """G = −(dσ/dx) / σ at the node.
+
+        A step is one element, or a quarter of that in a thin wall. On a fine mesh it is several,
+        as the error of the node's own value would outweigh the fall within one.
         """
         size = self.geometry.interpolator.reach(self.nodes, self.directions)
-        matrices, is_inside = zip(*(self._at(share * size) for share in (0.5, 1, 2)), strict=True)
-        half, one, two = np.where(is_inside, self._levels(list(matrices)).T, np.nan)
-        falls = np.where(np.isnan(one + two), 2 * (1 - half), (3 - 4 * one + two) / 2)
-        return np.maximum(np.nan_to_num(falls) / np.where(size > 0, size, np.inf), 0.0)
+        slope = self._slope(size)
+        wide = np.clip(_FALL_IN_A_STEP / np.fmax(slope, 1e-12), size, _LONGEST_STEP * size)
+        second = self._slope(np.where(np.isnan(slope), 0.25 * size, wide))
+        return np.maximum(np.nan_to_num(np.where(np.isnan(second), slope, second)), 0.0)
 
     def critical_distance(self, notch: str, length: float, notes: Notes) -> csr_array:
         """Weights for the stress at L/2, or for its mean over 2L (Taylor 2007)."""

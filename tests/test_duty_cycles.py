@@ -68,6 +68,7 @@ def test_the_cycle_between_events_counts_once(method):
         {"method": "normal-stress", "mean_stress": "goodman"},
         {"method": "swt", "correction": "neuber"},
         {"method": "swt", "correction": "incremental"},
+        {"method": "fatemi-socie", "correction": "none"},
         {"method": "fatemi-socie", "correction": "neuber"},
         {"method": "findley"},
         {"method": "matake"},
@@ -83,9 +84,9 @@ def test_a_duty_cycle_equals_its_history_written_out(keys):
     whole = np.hstack([np.tile(own, count) for own, count in zip(signals, repeats, strict=True)])
     expected = fepost.run(job(model, channel_loads(whole), METAL, life_cap=np.inf, **keys)).damage
     result = fepost.run(duty(model, *events, material=METAL, life_cap=np.inf, **keys))
-    # Ratcheting and Wang and Brown's count do not repeat exactly from one pass to the next.
-    is_exact = keys.get("correction") != "incremental" and keys["method"] != "crossland"
-    np.testing.assert_allclose(result.damage, expected, rtol=0.01 if is_exact else 0.1)
+    # Off a proportional path, plastic loops and Wang and Brown's count change from pass to pass.
+    is_exact = keys.get("correction", "none") == "none" and keys["method"] != "crossland"
+    np.testing.assert_allclose(result.damage, expected, rtol=0.01 if is_exact else 0.05)
 
 
 def test_a_duty_cycle_against_a_dense_scan():

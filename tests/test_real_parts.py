@@ -112,7 +112,6 @@ def kirsch(depth):
 def test_the_gradient_at_a_hole_is_kirschs(plate):
     model, root = plate
     result = fepost.run(job(model, [{"case": 1, "amplitude": 100}], ALLOY, notch="gradient"))
-    print("gradient", result.stress_gradient[root] / (7 / 15))
     assert result.stress_gradient[root] == pytest.approx(7 / 3 / 5, rel=0.05)
     support = 1 + (7 / 15) ** 0.5 * 10 ** -(0.5 + 900 / 2700)
     assert result.support_factor[root] == pytest.approx(support, rel=3e-3)

@@ -61,7 +61,7 @@ def test_the_cycles_of_an_explanation_add_up_to_the_damage(method, has_events):
     counts, damage, *_ = told.cycles.matrices()
     assert damage.sum() == pytest.approx(0 if method == "lemaitre" else result.damage[0], rel=0.01)
     assert counts.sum() == pytest.approx(told.cycles.count.sum())
-    assert sum(told.event_shares.values()) == pytest.approx(has_events)
+    assert sum(told.event_shares.values()) == pytest.approx(float(has_events))
     assert fepost.explain(tables, 1).life == pytest.approx(result.life[0], rel=0.01)
 
 

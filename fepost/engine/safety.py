@@ -23,7 +23,7 @@ _NEAR, _VERY_NEAR, _KNOWN_SLOPE = 0.12, 0.01, 1.5
 _NARROW = 1e-3  # a bracket round a jump, in log factor
 _LEAST_FACTOR, _MOST_TRIALS = 1e-6, 40
 # No load reaches the target if this multiple of the stress at which others do, does not.
-_HOPELESS = 100.0
+_HOPELESS, _ABSURD = 100.0, 1e6  # the second is in MPa
 # The incremental correction solves again within this factor of the lowest, at so many nodes.
 _NEAR_LOWEST, _MOST_REDONE, _ROUNDS = 1.15, 100, 4
 
@@ -56,7 +56,8 @@ class _Solver:
 
     def _blind_step(self, own: Rows, peaks: Floats) -> Floats:
         """Without damage to go by: to the stress at which others reach the target, or well above it."""
-        return self.x[own] + np.fmax(np.log(self.typical_peak / peaks), np.log(1.6))
+        step = np.log(self.typical_peak / peaks) if np.isfinite(self.typical_peak) else np.log(4)
+        return self.x[own] + np.fmax(step, np.log(1.6))
 
     def _step(self, own: Rows, results: Floats, least: float) -> Rows:
         """Moves x, and returns the rows that need another trial. Damage below `least` is a guess."""
@@ -86,7 +87,7 @@ class _Solver:
         self.results[own] = results
         at_jump = ~is_near & (high - low < _NARROW)
         is_safe = np.isinf(high) & (
-            (peaks == 0) | (peaks > _HOPELESS * self.typical_peak) | (x > 25)
+            (peaks == 0) | (peaks > _HOPELESS * self.typical_peak) | (peaks > _ABSURD)
         )
         is_lost = (y > 0) & (x < np.log(_LEAST_FACTOR))
         for ended, value in ((at_jump, low), (is_safe & ~is_near, np.inf), (is_lost, -np.inf)):

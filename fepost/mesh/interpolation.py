@@ -12,7 +12,7 @@ from .topology import Integers, Mask, cell_dimensions, cells_by_type
 
 # A place may lie this far beyond an element, as a share of its size.
 _SLACK = 0.02
-_CANDIDATES = (2, 8, 32, 128)
+_CANDIDATES = (2, 16, 128)
 _NEWTON_STEPS, _PAIRS_AT_ONCE = 8, 200_000
 
 
@@ -68,13 +68,11 @@ class Interpolator:
         return boxes
 
     def _try(
-        self, places: Floats, ranks: range, best: Floats, columns: Integers, weights: Floats
+        self, places: Floats, count: int, best: Floats, columns: Integers, weights: Floats
     ) -> None:
-        """Tries the cells whose centres are the nearest by these ranks, and keeps the best."""
+        """Tries the cells with the `count` nearest centres, and keeps the best."""
         for (shape, nodes), (tree, low, high) in zip(self._blocks, self._boxes, strict=True):
-            if not (wanted := [rank + 1 for rank in ranks if rank < len(nodes)]):
-                continue
-            cells = tree.query(places, wanted)[1]
+            cells = tree.query(places, range(1, min(count, len(nodes)) + 1))[1]
             within = (low[cells] <= places[:, None]) & (places[:, None] <= high[cells])
             rows, rank = np.nonzero(within.all(axis=2))
             own = nodes[cells[rows, rank]]
@@ -86,23 +84,23 @@ class Interpolator:
             columns[rows] = own[order][:, np.arange(columns.shape[1]) % size]
             weights[rows, :size] = shape.functions(natural[order])
 
-    def at(self, places: Floats) -> tuple[csr_array, Mask]:
+    def at(self, places: Floats, slack: float = _SLACK) -> tuple[csr_array, Mask]:
         """The weights of the nodes at each place, and which places lie in the mesh."""
         width = max(len(shape.nodes) for shape, _ in self._blocks)
-        best = np.full(len(places), _SLACK)
+        best = np.full(len(places), slack)
         columns, weights = np.zeros((len(places), width), np.int64), np.zeros((len(places), width))
-        for first, stop in zip((0, *_CANDIDATES), _CANDIDATES, strict=False):
-            left = np.flatnonzero(best > (1e-6 if stop < _CANDIDATES[-1] else 0.5 * _SLACK))
-            for rows in np.array_split(left, len(left) * (stop - first) // _PAIRS_AT_ONCE + 1):
+        for count in _CANDIDATES:
+            left = np.flatnonzero(best > (1e-6 if count < _CANDIDATES[-1] else 0.5 * slack))
+            for rows in np.array_split(left, len(left) * count // _PAIRS_AT_ONCE + 1):
                 own = best[rows], columns[rows], weights[rows]
-                self._try(places[rows], range(first, stop), *own)
+                self._try(places[rows], count, *own)
                 best[rows], columns[rows], weights[rows] = own
         starts = width * np.arange(len(places) + 1)
         matrix = csr_array(
             (weights.ravel(), columns.ravel(), starts), (len(places), len(self._points))
         )
         matrix.eliminate_zeros()
-        return matrix, best < _SLACK
+        return matrix, best < slack
 
     def _around(self, nodes: Integers) -> list[tuple[Shape, Integers, Integers, Integers]]:
         """For each cell at each of these nodes: the node's row and place in it, and the cell's nodes."""
