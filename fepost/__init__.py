@@ -1,6 +1,6 @@
 """Fatigue life maps from finite-element results.
 
-The names in `__all__` are the public interface. The modules that hold them are private.
+The names in `__all__` and `crack.__all__` are the public interface. The modules that hold them are private.
 """
 
 from importlib import import_module
@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from ._version import __version__
 
 if TYPE_CHECKING:
+    from . import crack
     from .analysis import run
     from .continuum_damage import lemaitre_damage
     from .errors import FepostError, FileError, JobError, MaterialError
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
     from .experiments.validation import Score, Validation, validate
     from .explanation import Cycles, Explanation, Moment, explain
     from .hotspots import HotSpot
-    from .job import Analysis, Event, Group, Job, Load, ModelInput, Surface
+    from .job import Analysis, Crack, Event, Group, Job, Load, ModelInput, Surface
     from .materials import Material, material
     from .model import Model
     from .point import PointResult, assess
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Analysis",
+    "Crack",
     "Cycles",
     "Event",
     "Explanation",
@@ -50,6 +52,7 @@ __all__ = [
     "Validation",
     "__version__",
     "assess",
+    "crack",
     "explain",
     "fit",
     "lemaitre_damage",
@@ -70,7 +73,7 @@ _HOMES = {
     "simulation": ["Loops", "simulate"],
     "explanation": ["Cycles", "Explanation", "Moment", "explain"],
     "hotspots": ["HotSpot"],
-    "job": ["Analysis", "Event", "Group", "Job", "Load", "ModelInput", "Surface"],
+    "job": ["Analysis", "Crack", "Event", "Group", "Job", "Load", "ModelInput", "Surface"],
     "materials": ["Material", "material"],
     "model": ["Model"],
     "point": ["PointResult", "assess"],
@@ -80,6 +83,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "crack":
+        return import_module(".crack", __name__)
     for module, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f".{module}", __name__), name)

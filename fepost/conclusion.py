@@ -73,4 +73,14 @@ def conclude(plan: Plan, assessed: list[Assessed]) -> Result:
         _check_safety(outcome, outcome.safety, notes)
     hotspots = find_hotspots(outcome)
     _check_hotspots(hotspots, plan.job.analysis.life_cap, notes)
-    return Result._gather(outcome, hotspots, summarise(outcome, hotspots))
+    cracks = []
+    if plan.job.crack and hotspots:
+        from .crack.spots import grow_from_spots
+
+        cracks = grow_from_spots(outcome, hotspots, plan.job.crack)
+        for crack in cracks:
+            hotspots[crack.spot.rank - 1] = crack.spot
+    elif plan.job.crack:
+        notes.warn("No crack is grown, as there is no hot spot. Raise life_cap to find some.")
+    summary = summarise(outcome, hotspots, [crack.summary() for crack in cracks])
+    return Result._gather(outcome, hotspots, {c.spot.node_id: c.growth for c in cracks}, summary)

@@ -66,7 +66,7 @@ class Loading:
         held = np.where(cycles >= copies, copies, 1)
         stops = 2 * np.cumsum(held)
         samples = (2 * np.repeat(np.arange(len(cycles)), held)[:, None] + [0, 1]).ravel()
-        return samples, np.column_stack([stops - 2, stops, cycles - held]).tolist()
+        return samples.astype(np.int64), np.column_stack([stops - 2, stops, cycles - held]).tolist()
 
     def timeline(self, has_memory: bool) -> Timeline:
         """With plastic memory, it takes a first pass through an event for its loops to settle."""
@@ -74,10 +74,8 @@ class Loading:
             steps = np.arange(1.0, len(self.drives) + 1)
             return Timeline(None, np.zeros(len(steps), np.int64), steps)
         if len(self.episodes) == 1 and (only := self.episodes[0]).signals.cycles is None:
-            moments = only.signals.moments
-            return Timeline(
-                self.rows(only), np.zeros(len(moments), np.int64), moments, None, only.repeats
-            )
+            own = only.signals.moments
+            return Timeline(self.rows(only), np.zeros(len(own), np.int64), own, None, only.repeats)
         signals, numbers, moments, segments, stop = [], [], [], [], 0
         for number, episode in enumerate(self.episodes):
             samples, blocks = self._one_pass(episode, 1 + has_memory)

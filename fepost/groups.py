@@ -73,7 +73,7 @@ def _positions(ids: Integers, wanted: Sequence[int], noun: str, group: Group) ->
     found = Numbering(ids, noun).find(np.array(wanted, dtype=np.int64))
     if np.any(found < 0):
         raise JobError(
-            f"Group '{group.name}': the model has no {noun} {wanted[found.argmin()]}. Check the ids."
+            f"Group '{group.name}': the model has no {noun} {wanted[int(found.argmin())]}. Check the ids."
         )
     return found
 

@@ -47,6 +47,15 @@ class HotSpot:
     """The one that does most of the damage."""
     mesh_doubt: str | None = None
     """Why its FE stress may be wrong."""
+    initiation_life: float | None = None
+    """With [crack], these three are in repeats. Growth is infinite where the crack arrests."""
+    growth_life: float | None = None
+    total_life: float | None = None
+    critical_size: float | None = None
+    """The depth in mm at which growth ends, for the reason in `growth_end`."""
+    inspection_interval: float | None = None
+    growth_end: str | None = None
+    wall_thickness: float | None = None
 
 
 def _life_dip(setup: Setup) -> float:

@@ -169,6 +169,35 @@ class Analysis(Table):
         return self
 
 
+class Crack(Table):
+    """[crack]: growth from the leading hot spots. Sizes are depths in mm."""
+
+    initial: Positive = 0.5
+    final: Positive | None = None
+    spots: Annotated[int, Field(ge=1, le=20)] = 10
+    law: Literal["paris", "walker", "forman", "rozumek"] | None = None
+    plane: Literal["critical", "principal"] = "critical"
+    direction: tuple[Number, Number, Number] | None = None
+    """Of the depth."""
+    thickness: Positive | None = None
+    """Of shells, whose mesh does not tell it."""
+    detectable: Positive | None = None
+    """The size that inspection is sure to find."""
+    inspection_factor: Annotated[Number, Field(ge=1)] = 2.0
+
+    @model_validator(mode="after")
+    def _sizes_agree(self) -> Self:
+        if self.final and self.final <= self.initial:
+            raise ValueError(f"final must be larger than initial, which is {self.initial:g} mm")
+        if self.detectable and self.detectable < self.initial:
+            raise ValueError(
+                f"detectable is below initial = {self.initial:g} mm. Lower initial to it"
+            )
+        if self.direction and not any(self.direction):
+            raise ValueError("direction must not be zero")
+        return self
+
+
 _OF_THE_WHOLE_JOB = ("life_cap", "target_life", "life_unit", "units_per_repeat")
 _OF_A_METHOD = {"correction", "limit_load_factor", "mean_stress", "plane", "amplitude", "axis"}
 Corner = tuple[Number, Number, Number]
@@ -227,6 +256,7 @@ class Job(Table):
     group: Annotated[tuple[Group, ...], BeforeValidator(_as_list)] = ()
     surface: Surface = Surface()
     analysis: Analysis = Analysis()
+    crack: Crack | None = None
 
     @field_validator("model", mode="before")
     @classmethod

@@ -7,9 +7,9 @@ import pyvista as pv
 
 from .elasticity import contract
 from .mesh.boundary import boundary_facets, unit
+from .mesh.patches import patches_round
 from .mesh.shapes import SHAPES
-from .mesh.topology import cell_dimensions, cells_by_type, incidence
-from .model import Floats, Integers, Model
+from .model import Floats
 from .outcome import Outcome
 from .stress_range import main_principal, main_weights, matrices, relative_projectors
 
@@ -29,23 +29,6 @@ _MOST_FALL = 0.2  # of the stress, within one element
 # A facet that spans the angle θ of a notch has its centre about θ/4 above the tangent at its corner.
 _MOST_RISE = np.sin(np.radians(35) / 4)
 _MOST_CASES = 16
-
-
-def _patch(
-    grid: pv.UnstructuredGrid, cells: Integers, node: int
-) -> tuple[pv.UnstructuredGrid, Integers, int]:
-    """The cells as a mesh of their own, its nodes' places in the whole, and the node's place in it."""
-    blocks = [(kind, own) for kind, _, own in cells_by_type(grid, cells)]
-    nodes = np.unique(np.concatenate([own.ravel() for _, own in blocks]))
-    rows = [
-        np.column_stack([np.full(len(own), own.shape[1]), np.searchsorted(nodes, own)])
-        for _, own in blocks
-    ]
-    types = np.concatenate([np.full(len(own), kind, np.uint8) for kind, own in blocks])
-    patch = pv.UnstructuredGrid(
-        np.concatenate([r.ravel() for r in rows]), types, grid.points[nodes]
-    )
-    return patch, nodes, int(np.searchsorted(nodes, node))
 
 
 def _doubt(patch: pv.UnstructuredGrid, centre: int, ranges: Floats) -> str:
@@ -89,21 +72,10 @@ def _weights(outcome: Outcome, node: int) -> dict[tuple[int, str], float]:
     return found
 
 
-def _cells_round(model: Model, spots: Sequence[int]) -> dict[int, Integers]:
-    """Of the highest dimension at each spot, if that is two or more."""
-    cells, nodes = incidence(model.grid)
-    is_spot = np.zeros(len(model.node_ids), bool)
-    is_spot[list(spots)] = True
-    cells, nodes = cells[is_spot[nodes]], nodes[is_spot[nodes]]
-    dimensions = cell_dimensions(model.grid)[cells]
-    own = {s: (nodes == s) & (dimensions == dimensions[nodes == s].max(initial=2)) for s in spots}
-    return {spot: cells[chosen] for spot, chosen in own.items() if chosen.any()}
-
-
 def mesh_doubts(outcome: Outcome, spots: Sequence[int]) -> dict[int, str]:
     """One of `ADVICE`'s keys, or nothing, for each spot that has cells."""
     model = outcome.plan.model
-    patches = {s: _patch(model.grid, cells, s) for s, cells in _cells_round(model, spots).items()}
+    patches = patches_round(model.grid, spots)
     weights = {spot: _weights(outcome, spot) for spot in patches}
     ranges = {spot: np.zeros((len(nodes), 6)) for spot, (_, nodes, _) in patches.items()}
     for case, side in dict.fromkeys(key for own in weights.values() for key in own):

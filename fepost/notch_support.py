@@ -128,11 +128,11 @@ class Lines:
     def critical_distance(self, notch: str, length: float, notes: Notes) -> csr_array:
         """Weights for the stress at L/2, or for its mean over 2L (Taylor 2007)."""
         places, shares = np.polynomial.legendre.leggauss(_LINE_POINTS)
-        depths, shares = (
-            (length * (places + 1), shares / 2) if notch == "line" else ([length / 2], [1.0])
-        )
+        depths, shares = length * (places + 1), shares / 2
+        if notch == "point":
+            depths, shares = np.array([length / 2]), np.ones(1)
         matrices, is_inside = zip(*(self._at(depth) for depth in depths), strict=True)
-        mean = sum(share * matrix for share, matrix in zip(shares, matrices, strict=True))
+        mean = csr_array(sum(share * own for share, own in zip(shares, matrices, strict=True)))
         is_used = np.all(is_inside, axis=0) & np.isfinite(self._levels([mean])[:, 0])
         if left := int(np.sum(~is_used)):
             notes.assume(

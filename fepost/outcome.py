@@ -12,7 +12,7 @@ from .plan import Plan
 from .point import life_from
 
 BETWEEN_EVENTS = "between events"
-_PEAKS = [BOUND, GIVEN_PEAK, LOCAL_PEAK, UTILISATION]
+_PEAKS = np.array([BOUND, GIVEN_PEAK, LOCAL_PEAK, UTILISATION])
 
 
 @dataclass(frozen=True)

@@ -13,14 +13,16 @@ from .duty_cycle import Loading, Timeline, build_loading
 from .engine import Progress, Rows, Setup
 from .engine.blocks import silently
 from .engine.setup import set_up
-from .errors import FepostError, FileError, JobError
+from .errors import FepostError, FileError, JobError, MaterialError
 from .faces import spread_out
 from .files import PathLike
 from .given_strain import GivenStrain, examine_strain
 from .groups import Selection, files_of_sets, select_groups
-from .job import Analysis, Job, Surface, open_job
+from .job import Analysis, Crack, Job, Surface, open_job
 from .materials import Material, resolve
+from .materials.properties import require
 from .materials.reductions import with_surface, with_survival
+from .mesh.interpolation import Interpolator
 from .mesh.topology import Mask, surface_nodes
 from .model import Model
 from .notch_support import check_support
@@ -112,10 +114,8 @@ class _Planner:
         return self._strains[key]
 
     def _region(self, name: str, sides: dict[str, Rows], loading: Loading) -> Region:
-        material, analysis = (
-            self.materials.get(name, self.materials.get(""))[0],
-            self.analysis_of(name),
-        )  # type: ignore[index]
+        material = self.materials[name if name in self.materials else ""][0]
+        analysis = self.analysis_of(name)
         own = self.groups[name].surface if name else None
         surface = self.job.surface.model_copy(
             update=own.model_dump(exclude_unset=True) if own else {}
@@ -158,6 +158,23 @@ class _Planner:
         return regions
 
 
+def _check_crack(crack: Crack, model: Model, regions: list[Region]) -> None:
+    from .crack.laws import Law
+
+    if not Interpolator(model.grid):
+        raise JobError(f"[crack] needs the elements, and {model._origin} has none.")
+    errors = []
+    for material in (region.material for region in regions):
+        try:
+            Law.of(material, crack.law, Notes())
+        except MaterialError as error:
+            errors.append(error)
+        else:
+            require(material, "nu", "a crack in a model")
+    if len(errors) == len(regions):
+        raise errors[0]
+
+
 def prepare(
     source: Job | Mapping[str, Any] | PathLike,
     model: Model | None = None,
@@ -172,6 +189,8 @@ def prepare(
         loading = build_loading(job, model, planner.folder, tolerance, notes)
         notes.warnings += model._doubts(loading.cases)
         regions = planner.regions(loading)
+        if job.crack:
+            _check_crack(job.crack, model, regions)
         if job.analysis.target_life and all(drive.is_fixed for drive in loading.drives):
             raise JobError(
                 "No load can reach target_life, as all are fixed. Remove fixed from one."

@@ -32,6 +32,7 @@ from .output.folder import save_outputs
 from .output.picture import Scene, estimated_keys, scene_of
 
 if TYPE_CHECKING:
+    from .crack import Growth
     from .explanation import Explanation
 
 _FIELDS = (
@@ -87,6 +88,8 @@ class Result:
     event_shares: dict[str, Floats]
     """Each event's share of the damage, and that of the cycles "between events"."""
     hotspots: list[HotSpot]
+    cracks: dict[int, "Growth"]
+    """With [crack]: the growth from each leading hot spot, by its node id."""
     summary: dict[str, Any]
     _mesh: pv.UnstructuredGrid
     _has_positions: bool
@@ -94,7 +97,13 @@ class Result:
     _outcome: Outcome | None
 
     @classmethod
-    def _gather(cls, outcome: Outcome, hotspots: list[HotSpot], summary: dict[str, Any]) -> Self:
+    def _gather(
+        cls,
+        outcome: Outcome,
+        hotspots: list[HotSpot],
+        cracks: dict[int, "Growth"],
+        summary: dict[str, Any],
+    ) -> Self:
         plan, results = outcome.plan, outcome.results
         normals, utilisation = (
             results[:, NORMAL : NORMAL + 3].copy(),
@@ -119,6 +128,7 @@ class Result:
             group=outcome.groups,
             event_shares=outcome.event_shares,
             hotspots=hotspots,
+            cracks=cracks,
             summary=summary,
             _mesh=plan.model.grid,
             _has_positions=plan.model._has_positions,
@@ -186,7 +196,7 @@ class Result:
         node = int(np.nanargmax(self.damage)) if node_id is None else next(iter(found), None)
         if node is None or np.isnan(self.life[node]):
             raise JobError(unassessed(node_id, node is not None))
-        return explain_node(self._outcome.plan, *self._outcome.place_of(node))
+        return explain_node(self._outcome.plan, *self._outcome.place_of(int(node)))
 
     def plot(self, *, show: bool = True, planes: bool = False, **options: Any) -> "pv.Plotter":
         """Show the life map in pyvista. With `show=False`, add to the plotter before showing it.

@@ -100,7 +100,12 @@ def test_a_renderer_that_aborts_costs_only_the_picture(tmp_path, result, monkeyp
     monkeypatch.setattr(sys, "executable", str(crashing))
     (tmp_path / "life.png").write_text("from an earlier run")
     written = result.save(tmp_path)
-    assert [path.name for path in written] == ["life.vtu", "hotspots.csv", "summary.json"]
+    assert [path.name for path in written] == [
+        "life.vtu",
+        "hotspots.csv",
+        "report.html",
+        "summary.json",
+    ]
     assert not (tmp_path / "life.png").exists()
     assert "OpenGL" in json.loads((tmp_path / "summary.json").read_text())["warnings"][-1]
 

@@ -223,7 +223,7 @@ def test_a_wrong_part_says_why(groups, keys, message):
 
 
 def test_an_unknown_set_is_set_beside_the_known_ones(examples):
-    with pytest.raises(fepost.JobError, match="no set 'PINS'. Did you mean 'PIN'"):
+    with pytest.raises(fepost.JobError, match=r"no set 'PINS'\. Did you mean 'PIN'"):
         grouped({"name": "a", "set": "PINS"}, model=examples / "bracket/bracket.frd.gz")
 
 

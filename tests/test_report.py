@@ -111,7 +111,8 @@ DRIVER = """<script>
 const canvas = document.getElementById("map"), probe = document.getElementById("probe"), seen = {};
 const box = () => canvas.getBoundingClientRect();
 const point = (kind, x, y) => canvas.dispatchEvent(new PointerEvent(kind, {
-  clientX: box().left + x * box().width / canvas.width, clientY: box().top + y * box().height / canvas.height}));
+  clientX: box().left + x * box().width / canvas.width,
+  clientY: box().top + y * box().height / canvas.height}));
 const colour = (x, y) => Array.from(canvas.getContext("2d").getImageData(x, y, 1, 1).data);
 const first = canvas.toDataURL();
 point("pointerdown", 300, 300); point("pointermove", 420, 340); point("pointerup", 420, 340);
@@ -124,7 +125,8 @@ seen.beside = probe.textContent;
 point("pointerdown", 650, 320); point("pointerup", 650, 320);
 seen.probed = probe.textContent;
 seen.images = Array.from(document.images, (image) => image.src.slice(0, 14));
-seen.cells = Array.from(document.querySelectorAll("#spots tbody tr:first-child td"), (cell) => cell.textContent);
+seen.cells = Array.from(document.querySelectorAll("#spots tbody tr:first-child td"),
+  (cell) => cell.textContent);
 document.title = JSON.stringify(seen);
 </script>"""
 
@@ -190,7 +192,8 @@ def test_a_reduced_surface_keeps_its_hot_spots_and_understates_no_damage(monkeyp
 def test_explain_and_view_from_the_command_line(command, tmp_path, monkeypatch):
     two_hills().save(tmp_path / "a.vtu")
     (tmp_path / "job.toml").write_text(
-        '[model]\nfile = "a.vtu"\n[material]\nname = "6082-T6"\n[[load]]\ncase = 1\namplitude = 1\n[analysis]\nmethod = "normal-stress"'
+        '[model]\nfile = "a.vtu"\n[material]\nname = "6082-T6"\n'
+        '[[load]]\ncase = 1\namplitude = 1\n[analysis]\nmethod = "normal-stress"'
     )
     command("run", "job.toml", "--no-picture", "--no-report")
     status, output, _ = command("explain", "job-results")

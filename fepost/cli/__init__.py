@@ -169,6 +169,7 @@ def materials(
 
 TestsFile = typer.Argument(metavar="TESTS", help="A table of fatigue tests.")
 Modulus = Annotated[float | None, typer.Option("--E", help="The elastic modulus, MPa.")]
+NominalRange = Annotated[float | None, typer.Option(help="On the cracked specimen, MPa.")]
 Poisson = Annotated[float | None, typer.Option(help="Poisson's ratio.")]
 
 
@@ -190,11 +191,26 @@ def fit(
     method: Annotated[str | None, typer.Option(help="Also fit this criterion's constants.")] = None,
     strength: Annotated[float | None, typer.Option("--S", help="For lemaitre: hold S.")] = None,
     critical: Annotated[float | None, typer.Option("--Dc", help="For lemaitre: hold Dc.")] = None,
+    law: Annotated[
+        str | None, typer.Option(help="For crack growth: paris, walker, forman or rozumek.")
+    ] = None,
+    geometry: Annotated[
+        str | None, typer.Option(help="For crack lengths: edge, centre or infinite-plate.")
+    ] = None,
+    width: Annotated[float | None, typer.Option(help="Of the cracked specimen, mm.")] = None,
+    stress_range: NominalRange = None,
+    bending_range: NominalRange = None,
+    shear_range: NominalRange = None,
+    ratio: Annotated[
+        float | None, typer.Option("--R", help="For crack growth: the stress ratio.")
+    ] = None,
 ) -> None:
-    """Fit curves to tests, draw them and write a material file."""
+    """Fit life curves or a law of crack growth to tests, draw them and write a material file."""
     from .experiments import fit_command
 
     keys = _given(form=form, method=method, E=modulus, nu=nu, S=strength, Dc=critical)
+    keys |= _given(law=law, geometry=geometry, width=width, R=ratio, stress_range=stress_range)
+    keys |= _given(bending_range=bending_range, shear_range=shear_range)
     fit_command(tests, out or Path(f"{tests.stem}.toml"), material, keys)
 
 

@@ -10,7 +10,7 @@ from ..errors import FileError
 from ..experiments.fitting import fit
 from ..experiments.validation import Validation, validate
 from ..materials.writing import as_toml
-from ..output.folder import check_folder, staged
+from ..output.folder import as_text, check_folder, staged
 from .console import say, show_notes, show_table
 
 _VALIDATION_FILES = ("validation.png", "predictions.csv")
@@ -31,8 +31,7 @@ def fit_command(tests: Path, out: Path, material: str | None, keys: dict[str, An
 
 
 def _write_predictions(path: Path, validation: Validation) -> None:
-    # A spreadsheet would run a name that starts like a formula.
-    names = [f"'{name}" if name[:1] in "=+-@" else name for name in validation.specimens]
+    names = map(as_text, validation.specimens)
     with path.open("w", newline="", encoding="utf-8") as stream:
         writer = csv.writer(stream)
         writer.writerow(["specimen", "kind", "observed", *validation.predicted])

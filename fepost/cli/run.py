@@ -75,7 +75,7 @@ def _plan_without_job(tables: dict[str, Any], report: Report) -> "Plan":
 
 def _show(result: "Result") -> None:
     from ..output.picture import materials_and_methods
-    from ..output.tables import hotspot_table
+    from ..output.tables import crack_table, hotspot_table
 
     summary, nodes = result.summary, result.summary["nodes"]
     say(
@@ -86,6 +86,9 @@ def _show(result: "Result") -> None:
     if result.hotspots:
         headers, rows = hotspot_table(result)
         show_table(headers, rows[:_SHOWN_HOTSPOTS])
+    if result.cracks:
+        say("Cracks from the hot spots:", "bold")
+        show_table(*crack_table(result))
     show_notes(result.warnings, result.assumptions)
     if "lowest_safety_factor" in summary:
         target, lowest = (

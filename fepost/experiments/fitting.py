@@ -1,6 +1,8 @@
 """A material from a table of tests."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +18,7 @@ from ..model import Floats
 from ..notes import Notes, counted
 from . import regression
 from .criterion_constants import fit_constants
+from .plots import fit_figure
 from .regression import Candidate, Sample
 from .table import Tests, read_tests
 
@@ -46,14 +49,11 @@ class Fit:
     material: Material
     warnings: list[str]
     assumptions: list[str]
-    _samples: dict[str, Sample]
-    _tests: Tests
+    _figure: Callable[[], "Figure"]
 
     def plot(self) -> "Figure":
-        """Each curve with its tests and its scatter band."""
-        from .plots import fit_figure
-
-        return fit_figure(self.material, self._samples, self._tests)
+        """Each curve with its tests."""
+        return self._figure()
 
     def save(self, path: PathLike) -> None:
         """Write the material file. An existing file is never replaced."""
@@ -212,6 +212,14 @@ def fit_tests(
     return Material._parse({**known, "scatter": scatter}, f"The fit to {origin}"), samples
 
 
+def starting_from(
+    material: MaterialInput | None, tests: Path, constants: dict[str, Any]
+) -> Material:
+    base = Material() if material is None else open_material(material)
+    named = {"name": tests.stem, "source": f"Fitted to {tests.name}. {base.source}".strip()}
+    return Material._parse({**dict(base), **named, **constants}, "fit")
+
+
 def fit(
     tests: PathLike,
     material: MaterialInput | None = None,
@@ -224,22 +232,28 @@ def fit(
 
     `material` supplies what the tests cannot, and keywords such as `E=206000` add to it. With
     `method`, that criterion's constants are fitted too; for "lemaitre", holding `S` or `Dc`.
+    A table of crack growth goes to `fepost.crack.fit`, with the keywords.
     """
+    from .. import crack
+    from ..crack.columns import is_of_cracks
+    from ..crack.specimen import Specimen
+
+    if is_of_cracks(Path(tests)):
+        if method or form != "auto":
+            raise JobError(
+                f"{tests} is of crack growth, which takes law in place of form and method."
+            )
+        return crack.fit(tests, material, **constants)
+    if extra := [key for key in constants if key == "law" or key in Specimen.model_fields]:
+        raise JobError(
+            f"{extra[0]} is for a table of crack growth, with a and N or a rate. {tests} is none."
+        )
     fixed: dict[str, float] = {key: constants.pop(key) for key in ("S", "Dc") if key in constants}
     if len(fixed) > (method == "lemaitre"):
         raise JobError("Only one of S and Dc can be held, and only with method 'lemaitre'.")
     Lemaitre._parse({"S": 1, "s": 1, "Dc": 1, **fixed}, "fit")
     path, notes = Path(tests), Notes()
-    table, base = (
-        read_tests(path, notes),
-        Material() if material is None else open_material(material),
-    )
-    known = {
-        **dict(base),
-        "name": path.stem,
-        "source": f"Fitted to {path.name}. {base.source}".strip(),
-    }
-    known = dict(Material._parse({**known, **constants}, "fit"))
+    table, known = read_tests(path, notes), dict(starting_from(material, path, constants))
     fitted, samples = fit_tests(table, known, form, str(path), notes)
     if method is not None:
         fitted = fit_constants(table, fitted, method, fixed, notes)
@@ -251,6 +265,5 @@ def fit(
         material=fitted,
         warnings=notes.warnings,
         assumptions=notes.assumptions,
-        _samples=samples,
-        _tests=table,
+        _figure=partial(fit_figure, fitted, samples, table),
     )

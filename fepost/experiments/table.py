@@ -10,7 +10,7 @@ from ..errors import FileError, listing
 from ..model import Floats
 from ..notes import Notes
 from ..readers.tables import read_table
-from ..readers.text_table import TextTable
+from .columns import Columns
 
 _NAMES = {
     "cycles": ("nf", "n", "cycles", "life", "cycles_to_failure", "fatigue_life"),
@@ -28,9 +28,10 @@ _NAMES = {
     "path": ("path",),
     "name": ("specimen", "name", "id"),
 }
+AMPLITUDE_NAMES = {name for key, names in _NAMES.items() if key.endswith("_a") for name in names}
 _UNITS = {
     "eps_a": {"%": 0.01, "-": 1.0, "mm/mm": 1.0},
-    "sigma_a": {"mpa": 1.0, "n/mm2": 1.0, "n/mm²": 1.0, "ksi": 6.894757293, "gpa": 1e3},
+    "sigma_a": {"mpa": 1.0, "n/mm2": 1.0, "ksi": 6.894757293, "gpa": 1e3},
 }
 _UNITS |= {"gamma_a": _UNITS["eps_a"]} | dict.fromkeys(
     ("tau_a", "sigma_m", "tau_m"), _UNITS["sigma_a"]
@@ -80,50 +81,6 @@ class Tests:
         )
 
 
-class _Columns:
-    def __init__(self, table: TextTable) -> None:
-        self.table = table
-        self.index: dict[str, int] = {}
-        self.units: dict[str, str] = {}
-        self.unused: list[str] = []
-        for index, header in enumerate(table.names):
-            name, _, unit = re.sub(r"[(\[]", "\n", header, count=1).casefold().partition("\n")
-            name = re.sub(r"[\s-]+", "_", name.strip())
-            key = next((key for key, names in _NAMES.items() if name in names), None)
-            key = key or next(
-                (key for key in ("sigma_m", "tau_m") if name.startswith(key + "_")), None
-            )
-            if key in self.index:
-                raise FileError(f"{table.path} has two columns for {key}. Remove or rename one.")
-            if key is None:
-                self.unused.append(header)
-                continue
-            below = table.headers[0][index].casefold() if table.headers[0] != table.names else ""
-            self.index[key], self.units[key] = index, (unit or below).strip(" []()")
-
-    def numbers(self, key: str) -> Floats:
-        if key not in self.index:
-            return np.full(len(self.table.rows), np.nan)
-        unit, known = self.units[key], _UNITS.get(key)
-        if known and unit and unit not in known:
-            raise FileError(
-                f"{self.table.path}: {key} is in '{unit}'. Give it in one of: {listing(known)}."
-            )
-        return self.table.numbers(self.index[key], gaps=key != "cycles") * (known or {}).get(
-            unit, 1.0
-        )
-
-    def words(self, key: str) -> list[str]:
-        return (
-            self.table.cells(self.index[key]) if key in self.index else [""] * len(self.table.rows)
-        )
-
-    def refuse(self, wrong: np.ndarray, remedy: str) -> None:
-        if np.any(wrong):
-            line = self.table.rows[int(np.argmax(wrong))][0]
-            raise FileError(f"{self.table.path}, line {line}: {remedy}.")
-
-
 def _direction(strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
     loaded = (strain > 0) | (stress > 0)
     strain, stress = (np.where(loaded, np.where(v > 0, v, np.nan), 0.0) for v in (strain, stress))
@@ -132,7 +89,7 @@ def _direction(strain: Floats, stress: Floats) -> tuple[Floats, Floats]:
 
 def read_tests(path: Path, notes: Notes) -> Tests:
     table = read_table(path)
-    columns = _Columns(table)
+    columns = Columns(table, _NAMES, _UNITS, notes, prefixes=("sigma_m", "tau_m"))
     if not {"cycles", "reversals"} & set(columns.index):
         raise FileError(
             f"{path} has no column of lives. Name it Nf, beside sigma_a, tau_a, eps_a or gamma_a. It"
@@ -143,8 +100,6 @@ def read_tests(path: Path, notes: Notes) -> Tests:
         np.char.startswith(lives, ">"),
         "give the cycles as a number, and mark the test with 1 in a column named runout",
     )
-    if columns.unused:
-        notes.assume(f"These columns are not used: {listing(columns.unused)}.")
     cycles = (
         columns.numbers("cycles") if "cycles" in columns.index else columns.numbers("reversals") / 2
     )

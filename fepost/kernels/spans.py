@@ -1,8 +1,8 @@
 """The extremes of a second channel over each rainflow cycle's own span of time."""
 
 from .extrema import larger, smaller
-from .jit import Floats, hot_kernel, kernel
-from .rainflow import Counter, at, wrap
+from .jit import Floats, entry_point, hot_kernel, kernel
+from .rainflow import Counter, at, count_cycles, wrap
 
 
 @hot_kernel
@@ -61,3 +61,15 @@ def span_extremes(counter: Counter, counted: int, channel: int, samples: int, cy
             depth += 1
         high, low = widen(companion, start, last, high, low)
         highs[cycle], lows[cycle] = high, low
+
+
+@entry_point
+def count_with_companions(
+    counter: Counter, counted: int, channels: int, samples: int, closed: bool
+) -> int:
+    """Count one of the first `channels`, note the extremes of them all, and return the number of cycles."""
+    cycles = count_cycles(counter, counted, samples, closed)
+    for channel in range(channels):
+        if channel != counted:
+            span_extremes(counter, counted, channel, samples, cycles)
+    return cycles

@@ -74,3 +74,34 @@ class NonProportional(MaterialTable):
     """The share by which a circular path raises the cyclic curve."""
     rate: Positive = 200.0
     memory: Positive = 20.0
+
+
+class Paris(MaterialTable):
+    """da/dN = C ΔK^m, in m/cycle with K in MPa√m."""
+
+    C: Positive
+    m: Annotated[Number, Field(gt=0, le=20)]
+    threshold: NotNegative = 0.0
+    """No growth up to this ΔK."""
+
+
+class Walker(Paris):
+    """Paris's law and its threshold, on ΔK / (1 − R)^(1 − γ)."""
+
+    gamma: Annotated[Number, Field(gt=0, le=1)]
+
+
+class Forman(Paris):
+    """da/dN = C ΔK^m / ((1 − R) Kc − ΔK)."""
+
+    Kc: Positive
+
+
+class Rozumek(MaterialTable):
+    """da/dN = B ΔJ^n / ((1 − R)² JIc − ΔJ), in m/cycle with J in MPa·m."""
+
+    B: Positive
+    n: Annotated[Number, Field(gt=0, le=20)]
+    JIc: Positive
+    threshold: NotNegative = 0.0
+    """No growth up to this ΔJ."""

@@ -9,18 +9,26 @@ from ..errors import MaterialError
 from ..schema import FormatVersion, Number, Positive
 from .constants import (
     BrownMiller,
+    Forman,
     Jiang,
     JiangSehitoglu,
     Lagoda,
     Lemaitre,
     NonProportional,
+    Paris,
     Reis,
+    Rozumek,
+    Walker,
     Weight,
 )
 from .curves import CoffinManson, Curve, MaterialTable, RambergOsgood, ShearStrainCurve, StrainCurve
 
 _EXAMPLES = {
     "lemaitre": "lemaitre = { S = ..., s = ..., Dc = ... }",
+    "paris": "paris = { C = ..., m = ... }, in m/cycle and MPa√m",
+    "walker": "walker = { C = ..., m = ..., gamma = ... }, in m/cycle and MPa√m",
+    "forman": "forman = { C = ..., m = ..., Kc = ... }, in m/cycle and MPa√m",
+    "rozumek": "rozumek = { B = ..., n = ..., JIc = ... }, in m/cycle and MPa·m",
     "E": "E = 206000",
     "family": 'family = "steel" or "aluminium"',
     "nu": "nu = 0.3",
@@ -66,6 +74,12 @@ class Material(MaterialTable):
     mean_stress_sensitivity: Annotated[Number, Field(ge=0, lt=1)] | None = None
     critical_distance: Positive | None = None
     """L in mm, for the point and line methods."""
+    paris: Paris | None = None
+    walker: Walker | None = None
+    forman: Forman | None = None
+    rozumek: Rozumek | None = None
+    fracture_toughness: Positive | None = None
+    """MPa√m."""
     scatter: tuple[tuple[str, Positive], ...] = ()
     """The standard deviation of log10 life about each fitted curve."""
     estimated: tuple[str, ...] = ()

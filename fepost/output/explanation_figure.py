@@ -100,7 +100,7 @@ def _matrices(counts_axes: Axes, damage_axes: Axes, told: "Explanation") -> None
             interpolation="none",
             vmin=None if is_wide else 0,
             origin="lower",
-            extent=(*(scale * means[[0, -1]]), 0, scale * amplitudes[-1]),
+            extent=(scale * means[0], scale * means[-1], 0, scale * amplitudes[-1]),
         )
         scale_bar = axes.figure.colorbar(
             image, ax=axes, format=FuncFormatter(lambda v, _: f"{v:g}")
@@ -143,8 +143,8 @@ def _orientations(axes: Axes, told: "Explanation") -> None:
         extent=(-1, 1, -1, 1),
     )
     axes.plot(*_projected(told.normal[None]), "k+", ms=11)
-    for name, place in (("x", (1.12, 0)), ("y", (0, 1.12)), ("z", (0, 0))):
-        axes.text(*place, name, ha="center", va="center")
+    for name, across, up in (("x", 1.12, 0), ("y", 0, 1.12), ("z", 0, 0)):
+        axes.text(across, up, name, ha="center", va="center")
     axes.figure.colorbar(image, ax=axes)
 
 

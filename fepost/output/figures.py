@@ -5,15 +5,15 @@ import io
 import warnings
 from collections.abc import Callable
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 import matplotlib
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 RED, BLUE = "#c0392b", "#2166ac"
-_STYLE = {
+_STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
     "text.parse_math": False,
@@ -38,8 +38,11 @@ def plain(name: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def in_decades(axis: Axis) -> None:
-    """Labels for a log axis, without the slow typesetting of exponents."""
+def in_decades(axis: Axis, *, within: bool = False) -> None:
+    """Labels for a log axis, without the slow typesetting of exponents; on a short one, also `within`."""
+    low, high = axis.get_view_interval()
+    if within and high < 100 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:g}".replace("e+0", "e").replace("e-0", "e-"))
     )

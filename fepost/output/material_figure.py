@@ -3,7 +3,6 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator
 
 from ..materials import Material
 from ..materials.life_curves import as_curve
@@ -30,10 +29,8 @@ def _life_curves(axes: Axes, given: Material, used: Material, keys: list[str]) -
                 color=colour,
                 label=label,
             )
-    low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
     in_decades(axes.xaxis)
-    in_decades(axes.yaxis)
+    in_decades(axes.yaxis, within=True)
     axes.set_xlabel("Cycles")
     axes.legend(frameon=False)
 

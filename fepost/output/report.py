@@ -17,9 +17,10 @@ from matplotlib.figure import Figure
 
 from .camera import View
 from .figures import as_data_address
+from .growth_figure import growth_figure
 from .material_figure import material_figure
 from .picture import Scene, materials_and_methods
-from .tables import hotspot_table
+from .tables import crack_table, hotspot_table
 from .web_surface import web_surface
 
 if TYPE_CHECKING:
@@ -108,6 +109,14 @@ def _explained(result: "Result") -> Iterator[dict[str, Any]]:
             }
 
 
+def _cracks(result: "Result") -> dict[str, Any]:
+    ranks = {spot.node_id: spot.rank for spot in result.hotspots}
+    growths = {f"spot {ranks[node]}": growth for node, growth in result.cracks.items()}
+    headers, rows = crack_table(result)
+    image = as_data_address(growth_figure(growths, in_repeats=True))
+    return {"headers": headers, "rows": rows, "image": image}
+
+
 def _materials(result: "Result") -> Iterator[dict[str, Any]]:
     regions = result._outcome.plan.regions if result._outcome else []
     for given, used in dict.fromkeys(
@@ -155,6 +164,7 @@ def report_html(result: "Result", scene: Scene | None) -> str:
         rows=rows,
         map=scene and _map(result, scene),
         remark=scene.title.partition("; ")[2] if scene else "",
+        cracks=result.cracks and _cracks(result),
         explained=list(_explained(result)),
         materials=list(_materials(result)),
         job=sorted(_flat(summary["job"])),

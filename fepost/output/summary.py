@@ -64,6 +64,8 @@ def _resolved_job(plan: Plan) -> dict[str, Any]:
         "load": [_load(load) for load in job.load],
         **_settings(plan.regions[0]),
     }
+    if job.crack:
+        resolved["crack"] = dict(job.crack)
     if job.event:
         resolved["event"] = [{**dict(e), "load": list(map(_load, e.load))} for e in job.event]
     if job.group:
@@ -74,7 +76,10 @@ def _resolved_job(plan: Plan) -> dict[str, Any]:
     return resolved
 
 
-def summarise(outcome: Outcome, hotspots: list[HotSpot]) -> dict[str, Any]:
+def summarise(
+    outcome: Outcome, hotspots: list[HotSpot], cracks: list[dict[str, Any]]
+) -> dict[str, Any]:
+    totals = [spot.total_life for spot in hotspots if spot.total_life]
     plan, results, life = outcome.plan, outcome.results, outcome.life
     flags, safety = np.nan_to_num(results[:, FLAGS]).astype(int), outcome.safety
     return _plain(
@@ -82,6 +87,7 @@ def summarise(outcome: Outcome, hotspots: list[HotSpot]) -> dict[str, Any]:
             "format_version": FORMAT_VERSION,
             "fepost_version": __version__,
             "shortest_life": float(np.nanmin(life)),
+            "shortest_total_life": min(totals, default=None),
             "lowest_safety_factor": None if safety is None else float(np.nanmin(safety)),
             "seconds_per_repeat": plan.loading.seconds,
             "warnings": plan.notes.warnings,
@@ -104,6 +110,7 @@ def summarise(outcome: Outcome, hotspots: list[HotSpot]) -> dict[str, Any]:
             ],
             "events": list(outcome.event_shares) or None,
             "hotspots": [asdict(spot) for spot in hotspots],
+            "cracks": cracks or None,
             "job_file": plan.job_file and plan.job_file.resolve(),
             "job": _resolved_job(plan),
             "inputs": [{"file": path.resolve(), "sha256": checksum(path)} for path in plan.inputs],

@@ -1,9 +1,12 @@
-"""The table of hot spots, as the terminal and the report show it."""
+"""The tables of hot spots and cracks, as the terminal and the report show them."""
 
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ..hotspots import HotSpot
     from ..result import Result
+
+Table = tuple[list[str], list[list[str]]]  # headers, rows
 
 
 def _text(value: object, form: str) -> str:
@@ -14,10 +17,14 @@ def _text(value: object, form: str) -> str:
     )
 
 
-def hotspot_table(
-    result: "Result", *, with_causes: bool = False
-) -> tuple[list[str], list[list[str]]]:
-    """Headers and rows. A column that no spot has a value for is left out."""
+def _table(spots: list["HotSpot"], columns: list[tuple[str, str, str]]) -> Table:
+    """A column that no spot has a value for is left out."""
+    cells = {title: [_text(getattr(s, key), form) for s in spots] for title, key, form in columns}
+    cells = {title: own for title, own in cells.items() if any(own)}
+    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+
+
+def hotspot_table(result: "Result", *, with_causes: bool = False) -> Table:
     unit = result.summary["job"]["analysis"].get("life_unit")
     columns = [
         ("Hot spot", "rank", "d"),
@@ -30,9 +37,19 @@ def hotspot_table(
     ]
     if with_causes:
         columns += [("Group", "group", ""), ("Event", "event", ""), ("Doubt", "mesh_doubt", "")]
-    cells = {
-        title: [_text(getattr(s, key), form) for s in result.hotspots]
-        for title, key, form in columns
-    }
-    cells = {title: own for title, own in cells.items() if any(own)}
-    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+    return _table(result.hotspots, columns)
+
+
+def crack_table(result: "Result") -> Table:
+    """Lives are in repeats."""
+    columns = [
+        ("Hot spot", "rank", "d"),
+        ("Initiation", "initiation_life", ".3g"),
+        ("Growth", "growth_life", ".3g"),
+        ("Total", "total_life", ".3g"),
+        ("Inspect every", "inspection_interval", ".3g"),
+        ("Critical, mm", "critical_size", ".3g"),
+        ("Wall, mm", "wall_thickness", ".3g"),
+        ("Ends by", "growth_end", ""),
+    ]
+    return _table([spot for spot in result.hotspots if spot.growth_end], columns)

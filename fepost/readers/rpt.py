@@ -40,7 +40,7 @@ def _variables(table: Table) -> dict[str, dict[str | None, Floats]]:
 def _tensor(columns: dict[str | None, Floats], rows: int) -> tuple[Floats, np.ndarray]:
     """A component that no row has is zero. Also returns where zz is such a one."""
     given = np.column_stack([columns.get(name, np.full(rows, np.nan)) for name in ORDER])
-    lacks = np.isnan(given).all(axis=0) & [False, False, True, False, True, True]
+    lacks = np.isnan(given).all(axis=0) & np.isin(ORDER, ["zz", "yz", "xz"])
     given[:, lacks] = 0.0
     return given, np.full(rows, lacks[2])
 

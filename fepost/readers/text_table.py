@@ -25,6 +25,7 @@ _UNIT = re.compile(r"\s*[\[(].*[\])]\s*$")
 _UNIT_CELL = re.compile(
     r"|-|[\[(].*[\])]|[mµu]?s|sec|min|h|in|psi|ksi|N/mm.*"
     r"|[kM]?N[ ·*.]?m{0,2}|[kMG]?Pa|mm|m|deg|bar|lbf|%|m/s.*"
+    r"|cycles|.*/cyc(?:le)?|MPa[ ·*.√].*"
 )
 Row = tuple[int, list[str]]  # line number, cells
 

@@ -1,0 +1,73 @@
+"""The rainflow cycles of K, or of any three sums of the load channels."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model import Floats
+
+# A sum whose range is below this share of the largest is only followed, and is not counted.
+_MINOR = 0.1
+
+
+class Cycles(NamedTuple):
+    high: Floats  # (3, cycles)
+    low: Floats
+    counts: Floats
+
+
+Part = tuple[slice, float]  # samples, and how often they come in one repeat
+
+
+def _counted(signals: Floats, leading: int, closed: bool) -> Cycles:
+    """Rainflow of one of three signals, with the others' extremes over each cycle's span."""
+    if signals.shape[1] <= 2 and closed:
+        return Cycles(signals.max(1, keepdims=True), signals.min(1, keepdims=True), np.ones(1))
+    from ..kernels.rainflow import new_counter
+    from ..kernels.spans import count_with_companions
+
+    counter = new_counter(samples := signals.shape[1])
+    counter.signals[:3, :samples] = signals
+    cycles = count_with_companions(counter, leading, 3, samples, closed)
+    return Cycles(counter.high[:3, :cycles], counter.low[:3, :cycles], counter.weight[:cycles])
+
+
+class History:
+    """One repeat of the loads. `signals` is (channels, time), and each part is counted alone."""
+
+    def __init__(self, signals: Floats, parts: Sequence[Part] = (), closed: bool = True) -> None:
+        self.signals, self._closed = signals, closed
+        self._parts = [part for part in parts if part[1] > 0] or [(slice(None), 1.0)]
+        self._start, varying = signals[:, 0], signals - signals[:, :1]
+        main = varying[np.abs(varying).max(axis=1).argmax()]
+        self._direction = varying @ main / (main @ main or 1.0)
+        rest = np.abs(varying - np.outer(self._direction, main)).max(axis=1)
+        self._in_step: Cycles | None = None
+        if np.all(rest <= 1e-9 * np.abs(varying).max(axis=1)):  # one count then serves every size
+            high, low, count = self._all_parts(np.tile(main, (3, 1)), 0)
+            ends, kinds = np.unique([high[0], low[0]], axis=1, return_inverse=True)
+            counts = np.bincount(kinds.ravel(), count, ends.shape[1]).astype(float)
+            self._in_step = Cycles(ends[:1], ends[1:], counts)
+
+    def _all_parts(self, signals: Floats, leading: int) -> Cycles:
+        found = [
+            _counted(signals[:, part], leading, self._closed or number > 0)
+            for number, (part, _) in enumerate(self._parts)
+        ]
+        counts = [
+            own.counts * repeats for own, (_, repeats) in zip(found, self._parts, strict=True)
+        ]
+        high, low = (np.hstack([own[end] for own in found]) for end in (0, 1))
+        return Cycles(high, low, np.concatenate(counts))
+
+    def cycles(self, factors: Floats) -> Iterator[Cycles]:
+        """For factors (3, channels). Loads out of step give one count for each sum that could lead."""
+        if self._in_step is not None:
+            slope, start = (factors @ own[:, None] for own in (self._direction, self._start))
+            ends = start + slope * self._in_step.high, start + slope * self._in_step.low
+            yield Cycles(np.maximum(*ends), np.minimum(*ends), self._in_step.counts)
+            return
+        travel = np.abs(np.diff(signals := factors @ self.signals)).sum(axis=1)
+        for leading in np.flatnonzero(travel >= _MINOR * travel.max()).tolist():
+            yield self._all_parts(signals, leading)

@@ -1,0 +1,81 @@
+"""The line along which a crack runs from a spot into the wall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..mesh.boundary import unit
+from ..mesh.interpolation import Interpolator
+from ..model import Floats
+
+_ONE_FACE = np.cos(np.radians(35))
+_LEAST_IN_PLANE = 0.3  # of the way in; with less, the plane lies along the surface
+# Shares of the wall. They lie close at the surface, where the stress of a notch falls.
+SAMPLES = np.linspace(0, 1, 161) ** 2.5
+_SLACK, _NO_SLACK = 0.02, 1e-4  # shares of an element
+
+
+@dataclass(frozen=True)
+class DepthLine:
+    direction: Floats
+    wall: float  # mm
+    weights: csr_array  # (SAMPLES, nodes)
+
+
+def _faces(normals: Floats) -> Floats:
+    """The mean normal of each smooth face that these facets belong to."""
+    faces = []
+    while len(normals):
+        is_own = normals @ normals[0] > _ONE_FACE
+        faces.append(unit(normals[is_own].sum(axis=0)))
+        normals = normals[~is_own]
+    return np.reshape(faces, (-1, 3))
+
+
+def ways_in(
+    facet_normals: Floats, plane: Floats, sheet: Floats, given: Floats | None
+) -> list[Floats]:
+    """Unit directions in the plane: one for each face at the spot, or the one that was given.
+
+    At an edge, a way in that would leave through the other face slides along that. `sheet` is the
+    normal of flat elements, within which the line must stay; or zero.
+    """
+    faces, ways = _faces(facet_normals), []
+    if given is not None:
+        given = unit(given) * (-1 if faces.sum(axis=0) @ given > 0 else 1)
+    for inward in -faces if given is None else [given]:
+        way = inward - (inward @ plane) * plane
+        way -= (way @ sheet) * sheet
+        for face in faces:
+            way -= max(way @ face, 0.0) * face
+        if np.linalg.norm(way) > _LEAST_IN_PLANE:
+            ways.append(unit(way))
+    return ways
+
+
+def _exit(
+    interpolator: Interpolator, start: Floats, way: Floats, depths: Floats, slack: float
+) -> Floats:
+    """The last of these depths that is inside, and the first that is not."""
+    is_inside = np.r_[True, interpolator.at(start + depths[1:-1, None] * way, slack)[1], False]
+    return depths[np.argmin(is_inside) + np.array([-1, 0])]
+
+
+def depth_line(
+    interpolator: Interpolator, start: Floats, way: Floats, farthest: float
+) -> DepthLine:
+    """Up to where the line first leaves the mesh.
+
+    Some slack keeps a line that runs along a faceted surface inside. It would also add to the wall,
+    so the end is found again without.
+    """
+    depths = np.r_[0, np.geomspace(1e-5 * farthest, 1.01 * farthest, 400)]
+    end = _exit(interpolator, start, way, depths, _SLACK)
+    exact = _exit(interpolator, start, way, np.linspace(0.9 * end[0], end[1], 33), _NO_SLACK)
+    if exact[0] > 0.9 * end[0]:
+        wall = _exit(interpolator, start, way, np.linspace(exact[0], exact[1], 33), _NO_SLACK)[0]
+    else:
+        wall = _exit(interpolator, start, way, np.linspace(end[0], end[1], 33), _SLACK)[0]
+    weights, _ = interpolator.at(start + wall * SAMPLES[:, None] * way, 10 * _SLACK)
+    return DepthLine(way, float(wall), weights)

@@ -1,0 +1,93 @@
+"""Integrates growth over the crack's size, so that the cost does not depend on the life."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+from ..errors import JobError
+from ..model import Floats
+from .front import Front, Point
+
+FINAL_SIZE, FRACTURE, ARREST, VALIDITY = "final size", "fracture", "arrest", "validity limit"
+# In the logarithm of size: the whole way, and the longest step.
+_FARTHEST, _LONGEST_STEP = 60.0, 0.1
+_NEARLY_SEVERED = 0.95  # of the section; a trial step may go past the limit of validity
+
+
+class Path(NamedTuple):
+    """Arrays have an entry for each step."""
+
+    sizes: Floats  # (steps, 1 or 2), mm
+    repeats: Floats
+    cycles: Floats
+    points: list[list[Point]]
+    reason: str
+
+
+class _Equations:
+    """The state is the logarithm of each size, then repeats and cycles. The logarithms sum to time."""
+
+    def __init__(self, front: Front, toughness: float, final: float) -> None:
+        @cache
+        def points(logs: tuple[float, ...]) -> list[Point]:
+            sizes = np.exp(logs)
+            sizes[0] = min(sizes[0], _NEARLY_SEVERED * front.geometry.section)
+            return front.at(sizes)
+
+        self.points: Callable[[Floats], list[Point]] = lambda state: points(tuple(state[:-2]))
+        # Each falls through zero where growth ends.
+        self.ends: dict[str, Callable[[Floats], float]] = {
+            FRACTURE: lambda state: 1 - max(p.peak for p in self.points(state)) / toughness,
+            ARREST: lambda state: 1.0 if any(p.advance for p in self.points(state)) else -1.0,
+            FINAL_SIZE: lambda state: 1 + 1e-12 - math.exp(state[0]) / final,
+            VALIDITY: lambda state: 1e-9 + front.geometry.margin(np.exp(state[:-2])),
+        }
+
+    def slopes(self, _: float, state: Floats) -> Floats:
+        points = self.points(state)
+        speeds = 1000 * np.array([point.advance for point in points]) / np.exp(state[:-2])
+        if 0 < (total := speeds.sum()) < math.inf:
+            return np.r_[speeds, 1, points[0].cycles] / total
+        shares = np.isinf(speeds) if total else np.ones(len(points))
+        return np.r_[shares / shares.sum(), 0, 0]
+
+    def events(self) -> list[Callable[[float, Floats], float]]:
+        events = [lambda _, state, end=end: end(state) for end in self.ends.values()]
+        for event in events:
+            vars(event).update(terminal=True, direction=-1)
+        return events  # type: ignore[return-value]
+
+
+def integrate(
+    front: Front, start: Floats, final: float, toughness: float, tolerance: float
+) -> Path:
+    equations, state = _Equations(front, toughness, final), np.r_[np.log(start), 0.0, 0.0]
+    states = state[None]
+    reason = next((name for name, end in equations.ends.items() if end(state) < 0), None)
+    if reason is None:
+        span = math.log(min(final, front.geometry.section, 1e3 * start[0]) / start[0])
+        step = min(_LONGEST_STEP, span * tolerance**0.25)
+        scale = np.r_[np.ones(len(start)), step * equations.slopes(0, state)[-2:] + 1e-300]
+        solved = solve_ivp(
+            equations.slopes,
+            (0, _FARTHEST),
+            state,
+            "RK23",
+            events=equations.events(),
+            first_step=step,
+            max_step=step,
+            rtol=tolerance,
+            atol=tolerance * scale,
+        )
+        if solved.status != 1:
+            raise JobError("The crack neither breaks nor stops at any size. Give a final size.")
+        ended = zip(equations.ends, solved.t_events, strict=True)
+        states, reason = solved.y.T, next(name for name, times in ended if len(times))
+    repeats, cycles = np.maximum.accumulate(states[:, -2:]).T
+    return Path(
+        np.exp(states[:, :-2]), repeats, cycles, list(map(equations.points, states)), reason
+    )

@@ -1,0 +1,131 @@
+"""Measured rates of crack growth, each with the driving force that it was measured at."""
+
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import FileError, JobError, listing
+from ..experiments.columns import Columns
+from ..materials import Material
+from ..model import Floats, Integers
+from ..notes import Notes, counted
+from .front import Front
+from .laws import NO_CYCLE
+from .specimen import Specimen
+
+# Gauss's rule, over the stretch between two readings of a crack.
+PLACES, SHARES = 0.5 + 0.15**0.5 * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
+
+
+class Rates(NamedTuple):
+    rate: Floats  # m/cycle
+    force: Floats  # (rates, 3), at PLACES
+    is_j: bool
+    ratio: Floats
+
+
+def _stretches(columns: Columns, notes: Notes) -> tuple[Integers, Integers]:
+    """The rows between which each specimen's crack grew."""
+    sizes, cycles, names = columns.numbers("size"), columns.numbers("cycles"), columns.words("name")
+    columns.refuse(~(sizes > 0), "a crack size must be above zero")
+    latest: dict[str, int] = {}
+    pairs, is_early, name = [], np.zeros(len(sizes), bool), ""
+    for row, own in enumerate(names):
+        name = own or name  # a spreadsheet may name only a specimen's first row
+        before = latest.setdefault(name, row)
+        is_early[row] = before < row and cycles[row] <= cycles[before]
+        if sizes[row] > sizes[before]:
+            pairs.append((before, row))
+            latest[name] = row
+    columns.refuse(
+        is_early, "the cycles must rise. Tell specimens apart by a column named specimen"
+    )
+    if skipped := len(sizes) - len(pairs) - len(latest):
+        notes.assume(
+            f"The crack had not grown at {counted(skipped, 'reading')}; those are passed over."
+        )
+    first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return first, second
+
+
+def _ratios(columns: Columns, given: float | None, notes: Notes) -> Floats:
+    if "ratio" in columns.index:
+        if given is not None:
+            raise JobError(f"{columns.table.path} has a column R, so leave the option R out.")
+        ratios = columns.numbers("ratio")
+        columns.refuse(~(ratios < 1), NO_CYCLE.rstrip("."))
+        return ratios
+    if given is None:
+        notes.assume("R is taken as 0. Give R, or a column of that name, to replace it.")
+    elif given >= 1:
+        raise JobError(NO_CYCLE)
+    return np.full(len(columns.table.rows), given or 0.0)
+
+
+def _from_geometry(
+    columns: Columns, specimen: Specimen, material: Material, ratios: Floats, notes: Notes
+) -> Rates:
+    if "geometry" not in specimen.model_fields_set or specimen.geometry == "surface":
+        raise JobError(
+            f"{columns.table.path} has no column delta_k or delta_j. Add one, or give the specimen's"
+            " geometry (edge, centre or infinite-plate) with its width, stress range and R."
+        )
+
+    @cache
+    def front(ratio: float, stress: float) -> Front:
+        own = {"R": ratio} | ({"stress_range": stress} if stress else {})
+        return specimen.model_copy(update=own)._front(material, None, notes)
+
+    stress = np.zeros(len(ratios))
+    if "stress_range" in columns.index:
+        columns.refuse(
+            ~((stress := columns.numbers("stress_range")) > 0), "give a stress range above zero"
+        )
+    (first, second), sizes, forces = _stretches(columns, notes), columns.numbers("size"), []
+    for start, stop in zip(first, second, strict=True):
+        own = front(ratios[stop], stress[stop])
+        specimen._sizes(own.geometry, sizes[stop], "the crack's size")
+        places = sizes[start] + PLACES * (sizes[stop] - sizes[start])
+        forces.append([own.at(np.array([place]))[0].delta_k for place in places])
+        notes.assume(own.geometry.assumption)
+    return Rates(
+        _secants(columns, first, second), np.reshape(forces, (-1, 3)), False, ratios[second]
+    )
+
+
+def _secants(columns: Columns, first: Integers, second: Integers) -> Floats:
+    sizes, cycles = columns.numbers("size"), columns.numbers("cycles")
+    return (sizes[second] - sizes[first]) / 1000 / (cycles[second] - cycles[first])
+
+
+def measured_rates(
+    columns: Columns, keys: Mapping[str, Any], material: Material, notes: Notes
+) -> Rates:
+    """`keys` are those of `Specimen`."""
+    specimen, found = Specimen._parse(keys, "fit"), set(columns.index)
+    force = next((key for key in ("delta_j", "delta_k") if key in found), None)
+    ratios, has_lengths = _ratios(columns, specimen.R, notes), {"size", "cycles"} <= found
+    if not has_lengths and not (force and "rate" in found):
+        raise FileError(
+            f"{columns.table.path} needs the columns a and N, or rate with delta_j or delta_k. It has:"
+            f" {listing(columns.table.names)}."
+        )
+    if force is None:
+        return _from_geometry(columns, specimen, material, ratios, notes)
+    if extra := sorted(set(keys) - {"R"}):
+        raise JobError(f"{columns.table.path} has a column {force}, so leave {extra[0]} out.")
+    forces = columns.numbers(force)
+    columns.refuse(~(forces > 0), f"{force} must be above zero")
+    if has_lengths:
+        first, second = _stretches(columns, notes)
+        between = forces[first, None] + PLACES * (forces[second] - forces[first])[:, None]
+        return Rates(_secants(columns, first, second), between, force == "delta_j", ratios[second])
+    rates = columns.numbers("rate")
+    columns.refuse(~(rates > 0), "a rate must be above zero")
+    if not columns.units["rate"]:
+        notes.assume(
+            "Rates are taken as m/cycle. If they are not, end the column's name with [mm/cycle]."
+        )
+    return Rates(rates, np.repeat(forces[:, None], 3, axis=1), force == "delta_j", ratios)

@@ -1,0 +1,74 @@
+"""Finds the columns of a table of tests by their usual names, and converts their units."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..errors import FileError, listing
+from ..model import Floats
+from ..notes import Notes
+from ..readers.text_table import TextTable
+
+
+def _plain_unit(unit: str) -> str:
+    """ "MPa·m^0.5" as "mpam0.5"."""
+    return re.sub(r"[][\s()·⋅*^]|(?<!\d)\.", "", unit.casefold()).replace("²", "2")
+
+
+def _name_and_unit(header: str) -> tuple[str, str]:
+    name, _, unit = re.sub(r"[(\[]", "\n", header, count=1).casefold().partition("\n")
+    return re.sub(r"[\s-]+", "_", name.strip()), unit
+
+
+def column_names(table: TextTable) -> set[str]:
+    return {_name_and_unit(header)[0] for header in table.names}
+
+
+class Columns:
+    """`units` has the factor of each unit that a key may be in. A name may go on after `prefixes`."""
+
+    def __init__(
+        self,
+        table: TextTable,
+        names: Mapping[str, Sequence[str]],
+        units: Mapping[str, Mapping[str, float]],
+        notes: Notes,
+        prefixes: Sequence[str] = (),
+    ) -> None:
+        self.table, self._factors, unused = table, units, []
+        self.index: dict[str, int] = {}
+        self.units: dict[str, str] = {}
+        for index, header in enumerate(table.names):
+            name, unit = _name_and_unit(header)
+            key = next((key for key, own in names.items() if name in own), None)
+            key = key or next((key for key in prefixes if name.startswith(key + "_")), None)
+            if key in self.index:
+                raise FileError(f"{table.path} has two columns for {key}. Remove or rename one.")
+            if key is None:
+                unused.append(header)
+                continue
+            below = table.headers[0][index] if table.headers[0] != table.names else ""
+            self.index[key], self.units[key] = index, _plain_unit(unit or below)
+        if unused:
+            notes.assume(f"These columns are not used: {listing(unused)}.")
+
+    def numbers(self, key: str) -> Floats:
+        if key not in self.index:
+            return np.full(len(self.table.rows), np.nan)
+        unit, known = self.units[key], self._factors.get(key, {})
+        if known and unit and unit not in known:
+            raise FileError(
+                f"{self.table.path}: {key} is in '{unit}'. Give it in one of: {listing(known)}."
+            )
+        return self.table.numbers(self.index[key], gaps=key != "cycles") * known.get(unit, 1.0)
+
+    def words(self, key: str) -> list[str]:
+        if key not in self.index:
+            return [""] * len(self.table.rows)
+        return self.table.cells(self.index[key])
+
+    def refuse(self, wrong: np.ndarray, remedy: str) -> None:
+        if np.any(wrong):
+            line = self.table.rows[int(np.argmax(wrong))][0]
+            raise FileError(f"{self.table.path}, line {line}: {remedy}.")

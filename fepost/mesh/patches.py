@@ -1,0 +1,40 @@
+"""The cells round a node, as a small mesh of their own."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyvista as pv
+
+from .topology import Integers, cell_dimensions, cells_by_type, incidence
+
+# The mesh, its nodes' places in the whole, and the central node's place in it.
+Patch = tuple[pv.UnstructuredGrid, Integers, int]
+
+
+def _patch(grid: pv.UnstructuredGrid, cells: Integers, node: int) -> Patch:
+    blocks = [(kind, own) for kind, _, own in cells_by_type(grid, cells)]
+    nodes = np.unique(np.concatenate([own.ravel() for _, own in blocks]))
+    rows = [
+        np.column_stack([np.full(len(own), own.shape[1]), np.searchsorted(nodes, own)])
+        for _, own in blocks
+    ]
+    types = np.concatenate([np.full(len(own), kind, np.uint8) for kind, own in blocks])
+    patch = pv.UnstructuredGrid(
+        np.concatenate([r.ravel() for r in rows]), types, grid.points[nodes]
+    )
+    return patch, nodes, int(np.searchsorted(nodes, node))
+
+
+def _cells_round(grid: pv.UnstructuredGrid, spots: Sequence[int]) -> dict[int, Integers]:
+    """Of the highest dimension at each spot, if that is two or more."""
+    cells, nodes = incidence(grid)
+    is_spot = np.zeros(grid.n_points, bool)
+    is_spot[list(spots)] = True
+    cells, nodes = cells[is_spot[nodes]], nodes[is_spot[nodes]]
+    dimensions = cell_dimensions(grid)[cells]
+    own = {s: (nodes == s) & (dimensions == dimensions[nodes == s].max(initial=2)) for s in spots}
+    return {spot: cells[chosen] for spot, chosen in own.items() if chosen.any()}
+
+
+def patches_round(grid: pv.UnstructuredGrid, spots: Sequence[int]) -> dict[int, Patch]:
+    return {spot: _patch(grid, cells, spot) for spot, cells in _cells_round(grid, spots).items()}
