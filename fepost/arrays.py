@@ -16,7 +16,7 @@ def finite_array(values: object, name: str) -> NDArray[np.float64]:
         raise JobError(f"{name} must be an array of real numbers.") from None
     if len(bad := np.argwhere(~np.isfinite(np.atleast_1d(array)))):
         raise JobError(
-            f"{name} is NaN, infinite or masked at index {bad[0][0]}. Mend or remove that instant."
+            f"{name} is NaN, infinite or masked at index {bad[0][0]}. Mend or remove that value."
         )
     return array
 

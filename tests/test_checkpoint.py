@@ -210,7 +210,12 @@ def test_the_command_resumes_after_a_kill_unless_the_file_has_changed(tmp_path, 
     assert status == 0
     assert "Resumed" in out
     folder = tmp_path / "out"
-    assert {path.name for path in folder.iterdir()} == {"life.vtu", "hotspots.csv", "summary.json"}
+    assert {path.name for path in folder.iterdir()} == {
+        "life.vtu",
+        "hotspots.csv",
+        "report.html",
+        "summary.json",
+    }
     life, whole = pv.read(folder / "life.vtu")["life"], fepost.run(tmp_path / "job.toml")
     np.testing.assert_allclose(life, 2e6 * (154 / sizes) ** 8, rtol=1e-3)
     np.testing.assert_array_equal(life, whole.life)

@@ -290,7 +290,7 @@ def test_likely_wrong_units_are_warned_of(material, keys, words):
         ({"initial": 0}, "initial = 0"),
         ({"final": 0.5}, "larger than initial"),
         ({"final": None}, "would not end"),
-        ({"history": [1, math.nan]}, "without NaN"),
+        ({"history": [1, math.nan]}, "history is NaN"),
         ({"history": [0, 100], "R": 0}, "leave R out"),
         ({"history": [0, 100], "shear_history": [1, 2, 3]}, "equally long"),
         ({"law": "forman"}, "no 'forman'"),

@@ -1,6 +1,7 @@
 """The code in the README and the docs runs."""
 
 import re
+import shutil
 import tomllib
 
 import pytest
@@ -17,14 +18,23 @@ def blocks(page, language):
 
 def test_the_python_examples(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
-    for code in blocks("README.md", "python") + blocks("docs/plasticity.md", "python"):
-        exec(code, {})
+    for page in ("README.md", "docs/plasticity.md", "docs/cracks.md"):
+        for code in blocks(page, "python"):
+            exec(code, {})
     assert "repeats at node" in capsys.readouterr().out
 
 
 def test_the_job_on_the_job_page(monkeypatch, examples):
     monkeypatch.chdir(examples / "notched_shaft")
     assert fepost.run(tomllib.loads(blocks("docs/job.md", "toml")[0])).hotspots
+
+
+def test_the_tutorial(command, examples, tmp_path):
+    shutil.copytree(examples / "bracket", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "mine.toml").write_text(blocks("docs/tutorial.md", "toml")[0], encoding="utf-8")
+    for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines()[1:]:
+        assert command(*line.split()[1:])[0] == 0, line
+    assert "rough road" in (tmp_path / "results/report.html").read_text(encoding="utf-8")
 
 
 def test_the_material_on_the_materials_page():
@@ -40,6 +50,7 @@ def test_the_material_on_the_materials_page():
         (fepost.Event, "job"),
         (fepost.Group, "job"),
         (fepost.Surface, "job"),
+        (fepost.Crack, "job"),
         (fepost.Material, "materials"),
     ],
 )

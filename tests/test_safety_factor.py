@@ -97,3 +97,16 @@ def test_the_exit_status_for_pipelines(command, tmp_path):
         found = command("run", "job.toml", "--no-picture", "--no-report", "--fail-below", least)
         assert found[0] == status and ("Failed" in found[1]) == bool(status)
     assert (tmp_path / "job-results/life.vtu").exists()
+
+
+def test_nodes_that_are_guided_by_their_like_reach_the_target_too():
+    rng = np.random.default_rng(0)
+    amplitude, mean = rng.uniform(5, 300, 4000), rng.uniform(0, 400, 4000)
+    loads = [SINE, {"case": 2, "mean": 1}]
+    result = fepost.run(
+        job(cloud(tensor(amplitude), tensor(mean)), loads, mean_stress="goodman", target_life=1e6)
+    )
+    factor = result.safety_factor
+    np.testing.assert_allclose(
+        (250 * (1 - factor * mean / 900) / (factor * amplitude)) ** 8, 1, rtol=0.02
+    )

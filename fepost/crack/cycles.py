@@ -1,11 +1,15 @@
 """The rainflow cycles of K, or of any three sums of the load channels."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ..model import Floats
+
+if TYPE_CHECKING:
+    from ..kernels.rainflow import Counter
 
 # A sum whose range is below this share of the largest is only followed, and is not counted.
 _MINOR = 0.1
@@ -18,19 +22,6 @@ class Cycles(NamedTuple):
 
 
 Part = tuple[slice, float]  # samples, and how often they come in one repeat
-
-
-def _counted(signals: Floats, leading: int, closed: bool) -> Cycles:
-    """Rainflow of one of three signals, with the others' extremes over each cycle's span."""
-    if signals.shape[1] <= 2 and closed:
-        return Cycles(signals.max(1, keepdims=True), signals.min(1, keepdims=True), np.ones(1))
-    from ..kernels.rainflow import new_counter
-    from ..kernels.spans import count_with_companions
-
-    counter = new_counter(samples := signals.shape[1])
-    counter.signals[:3, :samples] = signals
-    cycles = count_with_companions(counter, leading, 3, samples, closed)
-    return Cycles(counter.high[:3, :cycles], counter.low[:3, :cycles], counter.weight[:cycles])
 
 
 class History:
@@ -50,9 +41,31 @@ class History:
             counts = np.bincount(kinds.ravel(), count, ends.shape[1]).astype(float)
             self._in_step = Cycles(ends[:1], ends[1:], counts)
 
+    @cached_property
+    def _counter(self) -> "Counter":
+        from ..kernels.rainflow import new_counter
+
+        return new_counter(self.signals.shape[1])
+
+    def _counted(self, signals: Floats, leading: int, closed: bool) -> Cycles:
+        """Rainflow of one of three signals, with the others' extremes over each cycle's span."""
+        if (samples := signals.shape[1]) <= 2 and closed:  # constant amplitude needs no compiler
+            return Cycles(signals.max(1, keepdims=True), signals.min(1, keepdims=True), np.ones(1))
+        from ..kernels.spans import count_with_companions
+
+        counter = self._counter
+        counter.signals[:3, :samples] = signals
+        cycles = count_with_companions(counter, leading, 3, samples, closed)
+        return Cycles(
+            *(
+                own[..., :cycles].copy()
+                for own in (counter.high[:3], counter.low[:3], counter.weight)
+            )
+        )
+
     def _all_parts(self, signals: Floats, leading: int) -> Cycles:
         found = [
-            _counted(signals[:, part], leading, self._closed or number > 0)
+            self._counted(signals[:, part], leading, self._closed or number > 0)
             for number, (part, _) in enumerate(self._parts)
         ]
         counts = [

@@ -13,7 +13,7 @@ from ..model import Floats
 from .front import Front, Point
 
 FINAL_SIZE, FRACTURE, ARREST, VALIDITY = "final size", "fracture", "arrest", "validity limit"
-# In the logarithm of size: the whole way, and the longest step.
+# In the logarithm of size: the whole way, and the longest step unless the tolerance is coarse.
 _FARTHEST, _LONGEST_STEP = 60.0, 0.1
 _NEARLY_SEVERED = 0.95  # of the section; a trial step may go past the limit of validity
 
@@ -70,7 +70,7 @@ def integrate(
     reason = next((name for name, end in equations.ends.items() if end(state) < 0), None)
     if reason is None:
         span = math.log(min(final, front.geometry.section, 1e3 * start[0]) / start[0])
-        step = min(_LONGEST_STEP, span * tolerance**0.25)
+        step = min(max(_LONGEST_STEP, 10 * tolerance**0.5), span * tolerance**0.25)
         scale = np.r_[np.ones(len(start)), step * equations.slopes(0, state)[-2:] + 1e-300]
         solved = solve_ivp(
             equations.slopes,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arrays import finite_array
 from ..errors import JobError, MaterialError, choices_for
 from ..materials import Material, MaterialInput
 from ..materials import material as open_material
@@ -108,16 +109,6 @@ class Law:
         return rate_of(self.name, self.constants, force, ratio)
 
 
-def finite_numbers(name: str, values: ArrayLike | None) -> Floats:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise JobError(f"{name} must be numbers.") from None
-    if not np.isfinite(numbers).all():
-        raise JobError(f"{name} must be finite numbers, without NaN.")
-    return numbers
-
-
 def growth_rate(
     material: MaterialInput,
     *,
@@ -133,7 +124,7 @@ def growth_rate(
     if (delta_j is None) == (delta_k is None):
         raise JobError("Give one of delta_j in MPa·m and delta_k in MPa√m.")
     name, given = ("delta_k", delta_k) if delta_j is None else ("delta_j", delta_j)
-    force, ratio, own = finite_numbers(name, given), finite_numbers("R", R), open_material(material)
+    force, ratio, own = finite_array(given, name), finite_array(R, "R"), open_material(material)
     if np.any(force < 0):
         raise JobError(f"{name} is a range, so it cannot be negative.")
     if np.any(ratio >= 1):

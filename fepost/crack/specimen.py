@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from ..arrays import finite_array
 from ..errors import JobError, listing
 from ..files import PathLike
 from ..materials import Material, MaterialInput
@@ -22,7 +23,7 @@ from .cycles import History
 from .front import Front
 from .geometries import CentreCrack, EdgeCrack, Geometry, SurfaceCrack, TabulatedCrack
 from .growth import DrivingForce, Growth, force_along, grow_front
-from .laws import NO_CYCLE, Law, finite_numbers, plane_strain_modulus
+from .laws import NO_CYCLE, Law, plane_strain_modulus
 
 _TOLERANCE = 1e-7
 # The keys that each geometry needs, and those that it may have.
@@ -52,7 +53,7 @@ def _tabulated(table: Any, material: Material, notes: Notes) -> TabulatedCrack:
             "table must be a file or a dict with the columns size in mm, and delta_j in MPa·m or delta_k"
             " in MPa√m."
         )
-    sizes, values = (finite_numbers(f"The table's {key}", columns[key]) for key in ("size", force))
+    sizes, values = (finite_array(columns[key], f"The table's {key}") for key in ("size", force))
     if sizes.ndim != 1 or len(sizes) < 2 or sizes.shape != values.shape:
         raise JobError(f"table needs two sizes or more, and a {force} for each.")
     if sizes[0] <= 0 or np.any(np.diff(sizes) <= 0) or np.any(values <= 0):
@@ -105,7 +106,7 @@ class Specimen(Table):
     def _histories(self, given: list[str]) -> Floats:
         if clash := self._given([*_RANGES.values(), "R"]):
             raise JobError(f"{given[0]} holds the whole load, so leave {clash[0]} out.")
-        rows = {key: finite_numbers(key, getattr(self, key)) for key in given}
+        rows = {key: finite_array(getattr(self, key), key) for key in given}
         shape = rows[given[0]].shape
         if len(shape) != 1 or shape[0] < 2 or any(row.shape != shape for row in rows.values()):
             raise JobError(
@@ -226,7 +227,7 @@ def driving_force(
     """ΔKI, ΔKIII and ΔKeq in MPa√m, and ΔJ in MPa·m, at sizes in mm. Takes the keywords of `grow`."""
     specimen = Specimen._parse({"geometry": geometry, **keys}, "driving_force")
     front = specimen._front(own := open_material(material), None, Notes())
-    given = finite_numbers("size", size).ravel().tolist()
+    given = finite_array(size, "size").ravel().tolist()
     if not given:
         raise JobError("size is empty. Give a crack size in mm, or several.")
     sizes = np.array([specimen._sizes(front.geometry, each, "size") for each in given])

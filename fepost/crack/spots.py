@@ -23,7 +23,8 @@ from .laws import LAWS, Law
 from .sampling import Profile, Sampler
 from .weight_functions import ProfileCrack
 
-_TOLERANCE = 1e-4
+# Each step counts the history anew, so a long one gets the coarser tolerance.
+_TOLERANCES, _LONG = (1e-4, 1e-3), 20_000
 _FAR_OFF_PRINCIPAL = 20.0  # degrees
 
 
@@ -128,8 +129,9 @@ class _Grower:
         )
         _check_start(region, profile, notes)
         front = Front(geometry, self._histories[region.name], material, law)
+        tolerance = _TOLERANCES[front.history.signals.shape[1] > _LONG]
         growth = grow_front(
-            front, law, np.array([crack.initial]), crack.final or math.inf, _TOLERANCE, notes
+            front, law, np.array([crack.initial]), crack.final or math.inf, tolerance, notes
         )
         return SpotCrack(_with_growth(spot, growth, wall, crack, notes), profile, growth)
 

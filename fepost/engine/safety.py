@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..kernels.columns import DAMAGE, GIVEN_PEAK, LOCAL_PEAK, PARAMETER
 from ..kernels.cycle_damage import SWT
@@ -26,6 +27,8 @@ _LEAST_FACTOR, _MOST_TRIALS = 1e-6, 40
 _HOPELESS, _ABSURD = 100.0, 1e6  # the second is in MPa
 # The incremental correction solves again within this factor of the lowest, at so many nodes.
 _NEAR_LOWEST, _MOST_REDONE, _ROUNDS = 1.15, 100, 4
+# On a model of so many nodes, one in so many is solved first, to guide the nodes that are like it.
+_GUIDED_FROM, _NODES_PER_PILOT, _NEIGHBOURS = 2000, 20, 5
 
 
 class _Solver:
@@ -43,6 +46,9 @@ class _Solver:
         self.cycles, self.before = np.full(len(x), np.nan), np.full((3, len(x)), np.nan)
         self.results = np.zeros((len(x), setup.width))
         self.typical_peak = np.nan
+        # du/dx where two trials near the target have shown it; and the best guess before that.
+        self.slopes, self.guessed_slopes = np.full(len(x), np.nan), np.full(len(x), np.nan)
+        self.near_with_guess = _VERY_NEAR
 
     def _levels(self, own: Rows, damage: Floats, parameter: Floats) -> tuple[Floats, Floats]:
         """Now and at the target, as if the damage came from so many of the worst cycle."""
@@ -72,7 +78,11 @@ class _Solver:
         x0, y0, u0 = self.before[:, own]
         secant = (u - u0) / (x - x0)
         has_slope = (secant > 0.02) & (np.abs(y - y0) > 0.03)
-        moved = x + np.clip((goal - u) / np.where(has_slope, secant, self.power), -8, 8)
+        is_local = has_slope & (np.abs(y0) < _KNOWN_SLOPE)
+        self.slopes[own] = np.where(is_local, secant, self.slopes[own])
+        is_guessed = ~is_local & (np.abs(y) < _KNOWN_SLOPE) & ~np.isnan(self.guessed_slopes[own])
+        slope = np.select([is_guessed, has_slope], [self.guessed_slopes[own], secant], self.power)
+        moved = x + np.clip((goal - u) / slope, -8, 8)
         if np.isnan(self.typical_peak) and np.isfinite(moved).any():
             self.typical_peak = np.nanmedian(peaks * np.exp(moved - x))
         moved = np.where(np.isfinite(moved), moved, self._blind_step(own, peaks))
@@ -80,7 +90,9 @@ class _Solver:
         # Across a jump the secant creeps, so a trial that gained little is followed by halving.
         is_sound &= ~(np.isfinite(low + high) & ~(np.abs(y) < 0.7 * np.abs(y0)) & ~np.isnan(y0))
         halved = np.where(np.isfinite(low + high), 0.5 * (low + high), x - np.sign(y) * np.log(2))
-        is_near = np.abs(y) < np.where(has_slope & (np.abs(y0) < _KNOWN_SLOPE), _NEAR, _VERY_NEAR)
+        is_near = np.abs(y) < np.select(
+            [is_local, is_guessed], [_NEAR, self.near_with_guess], _VERY_NEAR
+        )
         is_near &= is_resolved & (is_sound | (np.abs(y) < _VERY_NEAR))
         self.x[own] = np.where(is_sound, moved, np.where(is_near, x, halved))
         self.before[:, own] = x, np.where(is_resolved, y, -np.inf), np.where(is_resolved, u, np.nan)
@@ -94,17 +106,47 @@ class _Solver:
             self.x[own] = np.where(ended, value, self.x[own])
         return own[~(is_near | at_jump | is_safe | is_lost)]
 
+    def _finish(self, own: Rows) -> None:
+        for _ in range(_MOST_TRIALS):
+            if len(own) == 0:
+                break
+            results = self.trial(self.setup, self.rows[own], np.exp(self.x[own]))
+            own = self._step(own, results, self.setup.search.least_damage)
+        self.x[own] = self.low[own]  # the life there is known to be enough
+
+    def _guide(self, pilots: Rows, rest: Rows, first: Floats) -> None:
+        """Solves the pilots. The rest start as far from their first guess as their like ended."""
+        guesses = self.x.copy()
+        self._finish(pilots)
+        pilots = pilots[np.isfinite(self.x[pilots] + self.slopes[pilots])]
+        if len(pilots) < 10 * _NEIGHBOURS:
+            return
+        sizes = np.log(np.fmax(first[:, [GIVEN_PEAK, PARAMETER]], 1e-300))
+        traits = np.column_stack([guesses, sizes + np.outer(guesses, [1, self.power])])
+        traits /= traits[pilots].std(axis=0) + 1e-9
+        tree = KDTree(traits[pilots])
+        like, among = (
+            pilots[tree.query(traits[own], _NEIGHBOURS + 1)[1]] for own in (rest, pilots)
+        )
+        moved = guesses[rest] + np.median((self.x - guesses)[like[:, :-1]], axis=1)
+        is_within = (self.low[rest] < moved) & (moved < self.high[rest])
+        self.x[rest] = np.where(is_within, moved, guesses[rest])
+        self.guessed_slopes[rest] = np.median(self.slopes[like[:, :-1]], axis=1)
+        # The pilots, each guessed from its neighbours, show how far a guessed slope can be trusted.
+        worst = np.max(
+            np.abs(np.median(self.slopes[among[:, 1:]], axis=1) / self.slopes[pilots] - 1)
+        )
+        self.near_with_guess = float(np.clip(0.7 * _VERY_NEAR / worst, _VERY_NEAR, 0.7 * _NEAR))
+
     def solve(self, first: Floats | None = None, least: float = 0.0) -> Floats:
         """`first` holds the results at the present factors, resolved down to the damage `least`."""
         own = np.arange(len(self.x))
         with np.errstate(all="ignore"):
             own = own if first is None else self._step(own, first, least)
-            for _ in range(_MOST_TRIALS):
-                if len(own) == 0:
-                    break
-                results = self.trial(self.setup, self.rows[own], np.exp(self.x[own]))
-                own = self._step(own, results, self.setup.search.least_damage)
-            self.x[own] = self.low[own]  # the life there is known to be enough
+            if first is not None and len(own) >= _GUIDED_FROM:
+                pilots, own = own[::_NODES_PER_PILOT], np.delete(own, np.s_[::_NODES_PER_PILOT])
+                self._guide(pilots, own, first)
+            self._finish(own)
             return np.exp(self.x)
 
 

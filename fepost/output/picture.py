@@ -5,6 +5,7 @@ import os
 import pickle
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -92,13 +93,17 @@ def draw_in_subprocess(scene: Scene, target: Path) -> str | None:
     package_folder = str(Path(__file__).parents[2])
     search_path = os.pathsep.join(filter(None, [package_folder, os.environ.get("PYTHONPATH")]))
     try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-m", f"{__package__}.drawing", str(target)],
-            input=pickle.dumps(scene),
-            capture_output=True,
-            timeout=_SECONDS_TO_DRAW,
-            env={**os.environ, "PYTHONPATH": search_path},
-        )
+        # Not a pipe: after gmsh has reset SIGPIPE, writing to a dead child would end this process.
+        with tempfile.TemporaryFile() as stream:
+            pickle.dump(scene, stream)
+            stream.seek(0)
+            child = subprocess.run(
+                [sys.executable, "-P", "-m", f"{__package__}.drawing", str(target)],
+                stdin=stream,
+                capture_output=True,
+                timeout=_SECONDS_TO_DRAW,
+                env={**os.environ, "PYTHONPATH": search_path},
+            )
         if child.returncode == 0 and target.exists():
             return None
         log = child.stderr.decode(errors="replace").strip()

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.stats import qmc
 
 from ..cycle_damage import uses_shear
 from ..jit import Floats, Integers, entry_point, hot_kernel, kernel, step
@@ -38,7 +37,10 @@ _STRONG_AXIS, _WEAKEST_AXIS = 0.15, 1e-3
 
 def _spread_directions() -> Floats:
     """Unit vectors in six dimensions, whose first few parts in the first few rows are spread evenly."""
-    points = qmc.Halton(6, scramble=False).random(MOST_PROBES + 1)[1:]
+    # Halton's points. scipy.stats has them, but takes half a second to import.
+    bases, powers = np.array([2, 3, 5, 7, 11, 13]), np.arange(12)[:, None, None]
+    digits = np.arange(1, MOST_PROBES + 1)[:, None] // bases**powers % bases
+    points = np.sum(digits / bases ** (powers + 1), axis=0)
     angle, radius = np.pi * points[:, 0], np.sqrt(-2 * np.log(points[:, 2]))
     rest = special.ndtri(points[:, [1, 3, 4, 5]])
     directions = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), rest])
