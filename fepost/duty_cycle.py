@@ -1,6 +1,7 @@
 """A job's loads in time: one history, the model's own steps, or events that repeat."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,11 @@ from .engine.channels import independent_channels, samples_that_matter
 from .engine.duty import Duty
 from .errors import JobError, listing
 from .job import Job
-from .kernels.duty import SEGMENT_SIZE
+from .kernels.duty import AGAIN, FIRST, SEGMENT_SIZE, STOP
 from .loading import Drive, SignalMaker, Signals
 from .model import Floats, Integers, Model
 from .notes import Notes
+from .stress_range import LoadRanges, load_ranges
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,18 @@ class Timeline:
     moments: Floats  # within its episode
     duty: Duty | None = None
     repeats: float = 1.0
+
+    @property
+    def parts(self) -> list[tuple[slice, float]]:
+        """The whole, then the stretches that are counted again; with how often each comes."""
+        again = np.zeros(0) if self.duty is None else self.duty.segments
+        return [(slice(None), self.repeats)] + [
+            (slice(int(own[FIRST]), int(own[STOP])), own[AGAIN]) for own in again if own[AGAIN]
+        ]
+
+    @cached_property
+    def ranges(self) -> LoadRanges | None:
+        return None if self.signals is None else load_ranges(self.signals, self.parts)
 
 
 @dataclass(frozen=True)
@@ -68,12 +82,13 @@ class Loading:
         samples = (2 * np.repeat(np.arange(len(cycles)), held)[:, None] + [0, 1]).ravel()
         return samples.astype(np.int64), np.column_stack([stops - 2, stops, cycles - held]).tolist()
 
-    def timeline(self, has_memory: bool) -> Timeline:
+    def timeline(self, has_memory: bool, closed: bool) -> Timeline:
         """With plastic memory, it takes a first pass through an event for its loops to settle."""
         if not self.episodes:
             steps = np.arange(1.0, len(self.drives) + 1)
             return Timeline(None, np.zeros(len(steps), np.int64), steps)
-        if len(self.episodes) == 1 and (only := self.episodes[0]).signals.cycles is None:
+        only, *others = self.episodes
+        if not others and only.signals.cycles is None and (closed or only.repeats == 1):
             own = only.signals.moments
             return Timeline(self.rows(only), np.zeros(len(own), np.int64), own, None, only.repeats)
         signals, numbers, moments, segments, stop = [], [], [], [], 0

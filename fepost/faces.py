@@ -130,7 +130,7 @@ class FaceGatherer:
             return (self._model.stress(case, side or None) for case in self._loading.cases)
 
         if notch != "none":
-            lines = Lines.of(geometry, nodes, cases, region.timeline.signals)
+            lines = Lines.of(geometry, nodes, cases, region.timeline.ranges)
             if notch == "gradient":
                 gradient = interruptibly(lines.gradient)
                 support = support_factor(gradient, region.material)

@@ -60,7 +60,7 @@ def _weights(outcome: Outcome, node: int) -> dict[tuple[int, str], float]:
     own, row = outcome.place_of(node)
     face, cases = own.face, outcome.plan.loading.cases
     stress = face.stack.take(face.known[[row]])[..., :6]
-    weights = main_weights(stress, face.region.timeline.signals)[0]
+    weights = main_weights(stress, face.region.timeline.ranges)[0]
     if face.signals is None and len(cases) > _MOST_CASES:
         return {
             (cases[weights.argmax()], face.side): 1.0,

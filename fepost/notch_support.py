@@ -20,7 +20,7 @@ from .mesh.boundary import boundary_facets, mean_normals, unit
 from .mesh.interpolation import Interpolator
 from .model import Floats, Integers, Model
 from .notes import Notes, counted
-from .stress_range import main_weights, relative_projectors
+from .stress_range import LoadRanges, main_weights, relative_projectors
 
 _SMOOTH, _AGREES = np.cos(np.radians(15)), np.cos(np.radians(45))
 _LINE_POINTS = 8
@@ -75,12 +75,12 @@ class Lines:
 
     @classmethod
     def of(
-        cls, geometry: Geometry, nodes: Integers, cases: Cases, signals: Floats | None
+        cls, geometry: Geometry, nodes: Integers, cases: Cases, ranges: LoadRanges | None
     ) -> "Lines":
         stress = np.stack([own[nodes] for own in cases()], axis=1)
-        weights = main_weights(stress, signals)
-        ranges = np.einsum("nk,nkc->nc", weights, stress)
-        return cls(geometry, nodes, cases, weights, relative_projectors(ranges))
+        weights = main_weights(stress, ranges)
+        main = np.einsum("nk,nkc->nc", weights, stress)
+        return cls(geometry, nodes, cases, weights, relative_projectors(main))
 
     def _levels(self, matrices: list[csr_array]) -> Floats:
         """(nodes, matrices): each applied to the field of each node's own relative stress."""

@@ -127,7 +127,7 @@ class _Planner:
         except FepostError as error:
             raise type(error)(f"Group '{name}': {error}" if name else str(error)) from None
         self.notes.take(notes, name)
-        timeline = loading.timeline(has_memory=setup.analysis.correction != "none")
+        timeline = loading.timeline(setup.analysis.correction != "none", setup.closed)
         setup = replace(setup, duty=timeline.duty, repeats=timeline.repeats)
         return Region(name, material, surface, setup, timeline, sides)
 

@@ -140,3 +140,16 @@ def test_a_new_law_replaces_the_old_and_keeps_its_toughness(table):
 def test_mistakes_get_a_message(table, columns, keys, words):
     with pytest.raises(fepost.FepostError, match=words):
         fepost.fit(table(*columns), **keys)
+
+
+@pytest.mark.parametrize("noise", [0.02, 0.1])
+def test_many_noisy_lengths_give_the_life_back(table, noise):
+    cycles = np.linspace(0, readings(80, [5, 25])[1], 300)
+    sizes = (5**-0.5 - cycles / cycles[-1] * (5**-0.5 - 0.2)) ** -2
+    load = {"geometry": "infinite-plate", "stress_range": 80}
+    fitted = fepost.fit(
+        table("a,N", sizes + np.random.default_rng(1).normal(0, noise, 300), cycles), **load
+    )
+    assert fepost.crack.grow(fitted.material, initial=5, final=25, **load).cycles == pytest.approx(
+        cycles[-1], rel=0.03
+    )

@@ -7,6 +7,7 @@ import pytest
 import slow
 from handbook import PARIS, root
 from scipy.integrate import quad
+from scipy.optimize import brentq
 from scipy.special import ellipe
 
 import fepost
@@ -336,3 +337,48 @@ def test_the_example_of_the_papers_specimen(examples, capsys):
     ]
     assert np.all(np.diff(np.reshape(lives, (2, 3))) < 0)
     assert [line.split(" is ")[1][:3] for line in lines if "measured" in line] == ["4.1", "4.5"]
+
+
+@pytest.mark.parametrize(("periods", "amplitude"), [(5000, 5), (4999, 6)])
+def test_a_small_fast_shear_neither_hides_nor_multiplies_the_large_cycles(periods, amplitude):
+    turns = np.linspace(0, 2 * np.pi, 40_000, endpoint=False)
+    material = {**PARIS, "paris": {"C": 1e-11, "m": 3, "threshold": 5}}
+    growth = plate(
+        material,
+        history=100 - 100 * np.cos(20 * turns),
+        shear_history=amplitude * np.sin(periods * turns),
+    )
+    assert 20 * growth.repeats == pytest.approx(closed_form(200, 1, 12), rel=0.01)
+
+
+def test_modes_that_take_turns_both_count():
+    pulses = np.tile([0.0, 100, 0], 10)
+    growth = plate(
+        history=np.r_[pulses, 0 * pulses], shear_history=np.r_[0 * pulses, pulses * 0.7**0.5]
+    )
+    # The outermost cycle spans both modes, and so stands for two with √2 times the range.
+    assert (18 + 2**1.5) * growth.repeats == pytest.approx(closed_form(100, 1, 12), rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        {"walker": {"C": 1e-11, "m": 3, "gamma": 0.5}},
+        {"forman": {"C": 1e-9, "m": 3, "Kc": 90}},
+        {"name": "18G2A"},
+    ],
+)
+def test_a_crack_that_closes_by_degrees_arrests(law):
+    growth = crack.grow(
+        law, "edge", width=10, initial=0.5, history=[-120, -120], bending_history=[0, 200]
+    )
+    shut = brentq(lambda x: 200 * handbook.bending(x) - 120 * handbook.tension(x), 0.1, 0.6)
+    assert (growth.reason, growth.final_size) == ("arrest", pytest.approx(10 * shut, rel=0.01))
+
+
+def test_a_surface_crack_rides_on_the_threshold_in_few_steps():
+    material = {"paris": {"C": 1e-11, "m": 3, "threshold": 5}}
+    growth = crack.grow(
+        material, "surface", thickness=10, initial=1, half_length=5, bending_range=100
+    )
+    assert len(growth.size) < 5000

@@ -1,7 +1,6 @@
 import csv
 import json
 import math
-import re
 
 import handbook
 import numpy as np
@@ -117,7 +116,6 @@ def test_static_shear_raises_r_and_cyclic_shear_tears():
     np.testing.assert_allclose(
         force.delta_k3, 160 * root(force.size) * handbook.tearing(force.size / WALL), rtol=0.01
     )
-    assert re.search(r"is 4[3-7]° off", " ".join(result.warnings))
 
 
 def test_events_blocks_and_steps_count_every_cycle():
@@ -264,3 +262,36 @@ def test_a_spot_that_takes_no_crack_keeps_its_life_and_says_why():
 def test_mistakes_are_told_before_the_run(model, keys, words):
     with pytest.raises(fepost.FepostError, match=words):
         run(model, **keys)
+
+
+@pytest.mark.parametrize("plane", ["critical", "principal"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_pulsating_torsion_cracks_on_the_plane_that_opens(plane, sign):
+    growth = worst(run(bar(lambda depth: tensor(xz=sign * 200 + 0 * depth)), plane=plane))
+    check_factors(growth, 200, handbook.tension)
+
+
+def test_a_shear_plane_is_compared_with_the_principal_one():
+    model, shear = bar(lambda depth: tensor(xx=400 + 0 * depth)), {"method": "findley"}
+    material = CRACKING | {"sn_shear": {"strength": 125, "cycles": 1e6, "slope": 8}}
+    principal = run(model, material=material, analysis=shear, plane="principal")
+    check_factors(worst(principal), 400, handbook.tension)
+    told = f"where it lasts {worst(principal).repeats:.3g} repeats"
+    assert told in " ".join(run(model, material=material, analysis=shear).warnings)
+
+
+@pytest.mark.parametrize("gap", [0, 0.05])
+def test_the_wall_does_not_run_on_into_a_neighbour(gap):
+    model, neighbour = bar(bent), bar(lambda depth: tensor(xx=1 + 0 * depth))
+    both = model.merge(neighbour.translate([0, WALL + gap, 0]), merge_points=False)
+    assert run(both).hotspots[0].wall_thickness == pytest.approx(WALL, rel=1e-3)
+
+
+def test_the_principal_plane_is_that_of_the_cycles_that_do_the_damage():
+    model = bar(lambda depth: tensor(xx=200 + 0 * depth), lambda depth: tensor(zz=60 + 0 * depth))
+    rattle = {"name": "rattle", "load": [{"case": 2, "history": np.tile([-1.0, 1], 500)}]}
+    pull = {"name": "pull", "repeats": 1e4, "load": [{"case": 1, "spectrum": [[0.5, 0.5, 100]]}]}
+    tables = job(model, [], CRACKING) | {"event": [rattle, pull], "crack": {"plane": "principal"}}
+    assert worst(fepost.run(tables)).repeats == pytest.approx(
+        worst(run(model)).repeats / 1e6, rel=1e-3
+    )

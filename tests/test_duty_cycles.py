@@ -170,3 +170,11 @@ SINE = {"case": 1, "amplitude": 1}
 def test_a_wrong_duty_cycle_says_why(events, loads, message):
     with pytest.raises(fepost.JobError, match=message):
         fepost.run(duty(cloud(tensor([1])), *events, loads=loads))
+
+
+def test_the_repeats_of_a_lone_event_join_up_under_half_cycles():
+    history, model = np.array([0.0, 300, -300, 0]), cloud(tensor([1]))
+    event = {"name": "a", "repeats": 50, "load": [{"case": 1, "history": history}]}
+    written_out = job(model, [{"case": 1, "history": np.tile(history, 50)}], residue="half")
+    result = fepost.run({**written_out, "load": [], "event": [event]})
+    assert result.life == pytest.approx(fepost.run(written_out).life, rel=1e-3)

@@ -245,3 +245,29 @@ def test_doubts_about_the_mesh_at_a_hot_spot(shape, at, component, width, doubt)
     result = fepost.run(job(grid))
     assert result.hotspots[0].mesh_doubt == doubt
     assert any("Hot spot 1" in text for text in result.warnings) == bool(doubt)
+
+
+def test_a_harmless_event_in_bending_gives_no_support_to_tension():
+    model = block(
+        (3, 6, 3), stress_1=tensor(300), stress_2=lambda points: tensor(80 - 32 * points[:, 1])
+    )
+    pull = {"name": "pull", "repeats": 1000, "load": [{"case": 1, "spectrum": [[1, 0, 1000]]}]}
+    rattle = {"name": "rattle", "load": [{"case": 2, "history": np.tile([-1.0, 1], 500)}]}
+    result = fepost.run({**job(model, [], ALLOY, notch="gradient"), "event": [pull, rattle]})
+    assert np.nanmax(result.support_factor) == pytest.approx(1, abs=1e-3)
+
+
+def test_survival_lowers_the_limit_of_a_table_and_warns_of_a_threshold():
+    def at(curve):
+        return fepost.assess(
+            tensor([198, -198]),
+            {"sn": curve, "scatter": {"sn": 0.3}},
+            "normal-stress",
+            survival=0.999,
+        )
+
+    table = at({"amplitudes": [400, 200], "lives": [1e6 / 2**8, 1e6], "cutoff": 1})
+    assert table.life == pytest.approx(1e6 * (200 / 198) ** 8 * 10 ** (-0.3 * 3.0902), rel=2e-3)
+    assert "does not lower the threshold" in " ".join(
+        at({"threshold": 200, "C": 1e10, "exponent": 2}).warnings
+    )

@@ -11,8 +11,9 @@ from ..model import Floats
 if TYPE_CHECKING:
     from ..kernels.rainflow import Counter
 
-# A sum whose range is below this share of the largest is only followed, and is not counted.
-_MINOR = 0.1
+# A mode whose range and travel are both below this share of the largest only follows the others.
+_MINOR = 0.05
+_PRECEDENCE = np.array([[1.0], [1 - 1e-6], [1 - 2e-6]])  # settles ties between the modes
 
 
 class Cycles(NamedTuple):
@@ -29,7 +30,7 @@ class History:
 
     def __init__(self, signals: Floats, parts: Sequence[Part] = (), closed: bool = True) -> None:
         self.signals, self._closed = signals, closed
-        self._parts = [part for part in parts if part[1] > 0] or [(slice(None), 1.0)]
+        self._parts = list(parts) or [(slice(None), 1.0)]
         self._start, varying = signals[:, 0], signals - signals[:, :1]
         main = varying[np.abs(varying).max(axis=1).argmax()]
         self._direction = varying @ main / (main @ main or 1.0)
@@ -75,12 +76,26 @@ class History:
         return Cycles(high, low, np.concatenate(counts))
 
     def cycles(self, factors: Floats) -> Iterator[Cycles]:
-        """For factors (3, channels). Loads out of step give one count for each sum that could lead."""
+        """For factors (3, channels). Loads out of step give several counts, of which the worst holds.
+
+        Each mode is counted, and a cycle takes the others' ranges over its span. It belongs to the mode
+        whose range is then the largest, so that it comes once. As that may lose a few, each mode's own
+        count is given too.
+        """
         if self._in_step is not None:
             slope, start = (factors @ own[:, None] for own in (self._direction, self._start))
             ends = start + slope * self._in_step.high, start + slope * self._in_step.low
             yield Cycles(np.maximum(*ends), np.minimum(*ends), self._in_step.counts)
             return
-        travel = np.abs(np.diff(signals := factors @ self.signals)).sum(axis=1)
-        for leading in np.flatnonzero(travel >= _MINOR * travel.max()).tolist():
-            yield self._all_parts(signals, leading)
+        signals, owned = factors @ self.signals, []
+        sizes = np.array([np.ptp(signals, axis=1), np.abs(np.diff(signals)).sum(axis=1)])
+        leaders = np.flatnonzero(np.any(sizes >= _MINOR * sizes.max(axis=1, keepdims=True), axis=0))
+        for leading in leaders.tolist():
+            high, low, counts = self._all_parts(signals, leading)
+            is_own = leaders[((high - low) * _PRECEDENCE)[leaders].argmax(axis=0)] == leading
+            owned.append((high[:, is_own], low[:, is_own], counts[is_own]))
+            if not is_own.all():
+                moves = is_own | (np.arange(3)[:, None] == leading)
+                middle = (high + low) / 2
+                yield Cycles(np.where(moves, high, middle), np.where(moves, low, middle), counts)
+        yield Cycles(*(np.concatenate(own, axis=-1) for own in zip(*owned, strict=True)))

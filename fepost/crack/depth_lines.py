@@ -14,6 +14,7 @@ _LEAST_IN_PLANE = 0.3  # of the way in; with less, the plane lies along the surf
 # Shares of the wall. They lie close at the surface, where the stress of a notch falls.
 SAMPLES = np.linspace(0, 1, 161) ** 2.5
 _SLACK, _NO_SLACK = 0.02, 1e-4  # shares of an element
+_REFINEMENTS = 4
 
 
 @dataclass(frozen=True)
@@ -54,28 +55,39 @@ def ways_in(
     return ways
 
 
-def _exit(
+def _reach(
     interpolator: Interpolator, start: Floats, way: Floats, depths: Floats, slack: float
-) -> Floats:
-    """The last of these depths that is inside, and the first that is not."""
-    is_inside = np.r_[True, interpolator.at(start + depths[1:-1, None] * way, slack)[1], False]
-    return depths[np.argmin(is_inside) + np.array([-1, 0])]
+) -> float:
+    """How far the line stays in one body. The last of these depths counts as outside.
+
+    Places are joined if their elements share a node. Stretches that are not are cut finer, until
+    they either are, or show a gap or a contact.
+    """
+    end, rows = float(depths[-1]), depths[None]
+    for _ in range(_REFINEMENTS):
+        weights, is_inside = interpolator.at(start + rows.reshape(-1, 1) * way, slack)
+        is_joined = np.r_[abs(weights[:-1]).multiply(abs(weights[1:])).sum(axis=1) > 0, True]
+        is_open = ~is_joined.reshape(rows.shape)[:, :-1]
+        is_out = ~is_inside.reshape(rows.shape)[:, 1:] | (rows[:, 1:] >= depths[-1])
+        end = rows[:, 1:][is_out].min(initial=end)
+        left = (is_open | is_out) & (rows[:, 1:] <= end)
+        rows = np.linspace(rows[:, :-1][left], rows[:, 1:][left], 9, axis=1)
+    return float(rows[0, 0])
 
 
 def depth_line(
     interpolator: Interpolator, start: Floats, way: Floats, farthest: float
 ) -> DepthLine:
-    """Up to where the line first leaves the mesh.
+    """Up to where the line first leaves the body.
 
     Some slack keeps a line that runs along a faceted surface inside. It would also add to the wall,
     so the end is found again without.
     """
-    depths = np.r_[0, np.geomspace(1e-5 * farthest, 1.01 * farthest, 400)]
-    end = _exit(interpolator, start, way, depths, _SLACK)
-    exact = _exit(interpolator, start, way, np.linspace(0.9 * end[0], end[1], 33), _NO_SLACK)
-    if exact[0] > 0.9 * end[0]:
-        wall = _exit(interpolator, start, way, np.linspace(exact[0], exact[1], 33), _NO_SLACK)[0]
-    else:
-        wall = _exit(interpolator, start, way, np.linspace(end[0], end[1], 33), _SLACK)[0]
+    depths = np.r_[0, np.geomspace(1e-5 * farthest, 1.1 * farthest, 300)]
+    wall = _reach(interpolator, start, way, depths, _SLACK)
+    exact = (
+        _reach(interpolator, start, way, np.linspace(0.9 * wall, wall, 9), _NO_SLACK) if wall else 0
+    )
+    wall = exact if exact > 0.9 * wall else wall
     weights, _ = interpolator.at(start + wall * SAMPLES[:, None] * way, 10 * _SLACK)
-    return DepthLine(way, float(wall), weights)
+    return DepthLine(way, wall, weights)

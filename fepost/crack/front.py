@@ -12,6 +12,9 @@ from .cycles import Cycles, History
 from .geometries import Geometry
 from .laws import Law
 
+# A crack is shut if it opens, or slides, by less than this share of its range in mode I.
+_AJAR = 1e-3
+
 
 class Point(NamedTuple):
     """A point of the crack's front. K is in MPa√m, and the ranges are those of the largest cycle."""
@@ -65,10 +68,11 @@ class Front:
         """A cycle that never opens the crack has no mode I. R is 1 − ΔKeq / Keq,max."""
         high, low, count = cycles
         by_mode, tops = high - low, np.maximum(high, -low)
-        by_mode[0] *= high[0] > 0
+        opening = by_mode[0].copy()
+        by_mode[0] *= high[0] > _AJAR * opening
         tops[0] = np.maximum(high[0], 0)
         ranges, peaks = self._equivalent(by_mode), self._equivalent(tops)
-        acts = ranges > 1e-9 * peaks
+        acts = ranges > np.maximum(1e-9 * peaks, _AJAR * opening)
         if not acts.any():
             return Point(
                 0.0, float(count.sum()), float(peaks.max(initial=0)), 0.0, 0.0, 0.0, np.nan

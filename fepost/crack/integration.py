@@ -84,7 +84,9 @@ def integrate(
             atol=tolerance * scale,
         )
         if solved.status != 1:
-            raise JobError("The crack neither breaks nor stops at any size. Give a final size.")
+            raise JobError(
+                f"Growth is lost past {math.exp(solved.y[0, -1]):.4g} mm. Give a smaller final size."
+            )
         ended = zip(equations.ends, solved.t_events, strict=True)
         states, reason = solved.y.T, next(name for name, times in ended if len(times))
     repeats, cycles = np.maximum.accumulate(states[:, -2:]).T

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from .specimen import Specimen
 
 # Gauss's rule, over the stretch between two readings of a crack.
 PLACES, SHARES = 0.5 + 0.15**0.5 * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
+_STEP_OVER_NOISE, _FEWEST_STEPS = 15, 15
 
 
 class Rates(NamedTuple):
@@ -26,25 +28,38 @@ class Rates(NamedTuple):
     ratio: Floats
 
 
+def _least_step(sizes: Floats, cycles: Floats) -> float:
+    """A growth well above the readings' noise, as the logarithm of a noisy rate is biased low."""
+    if len(sizes) < 3:
+        return 0.0
+    shares = np.diff(cycles)[:-1] / (cycles[2:] - cycles[:-2])
+    noise = 1.2 * np.median(np.abs(sizes[:-2] + shares * (sizes[2:] - sizes[:-2]) - sizes[1:-1]))
+    return min(_STEP_OVER_NOISE * noise, np.ptp(sizes) / _FEWEST_STEPS)
+
+
 def _stretches(columns: Columns, notes: Notes) -> tuple[Integers, Integers]:
-    """The rows between which each specimen's crack grew."""
-    sizes, cycles, names = columns.numbers("size"), columns.numbers("cycles"), columns.words("name")
+    """The rows between which each specimen's crack grew measurably, under one load."""
+    sizes, cycles = columns.numbers("size"), columns.numbers("cycles")
     columns.refuse(~(sizes > 0), "a crack size must be above zero")
-    latest: dict[str, int] = {}
-    pairs, is_early, name = [], np.zeros(len(sizes), bool), ""
-    for row, own in enumerate(names):
-        name = own or name  # a spreadsheet may name only a specimen's first row
-        before = latest.setdefault(name, row)
-        is_early[row] = before < row and cycles[row] <= cycles[before]
-        if sizes[row] > sizes[before]:
-            pairs.append((before, row))
-            latest[name] = row
-    columns.refuse(
-        is_early, "the cycles must rise. Tell specimens apart by a column named specimen"
-    )
-    if skipped := len(sizes) - len(pairs) - len(latest):
+    # A spreadsheet may name only a specimen's first row.
+    given = np.array(columns.words("name"))
+    names = given[np.maximum.accumulate(np.arange(len(given)) * (given != ""))]
+    loads = list(zip(columns.words("ratio"), columns.words("stress_range"), strict=True))
+    pairs = []
+    for rows in (np.flatnonzero(names == name) for name in dict.fromkeys(names)):
+        is_early = np.isin(np.arange(len(sizes)), rows[1:][np.diff(cycles[rows]) <= 0])
+        columns.refuse(
+            is_early, "the cycles must rise. Tell specimens apart by a column named specimen"
+        )
+        least, start = _least_step(sizes[rows], cycles[rows]), rows[0]
+        for before, row in pairwise(rows):
+            start = start if loads[row] == loads[before] else before
+            if sizes[row] - sizes[start] > least:
+                pairs.append((start, row))
+                start = row
+    if skipped := len(sizes) - len(pairs) - len(set(names)):
         notes.assume(
-            f"The crack had not grown at {counted(skipped, 'reading')}; those are passed over."
+            f"At {counted(skipped, 'reading')} the growth was within the noise, and joins the next."
         )
     first, second = np.array(pairs, dtype=int).reshape(-1, 2).T
     return first, second

@@ -25,7 +25,8 @@ from .geometries import CentreCrack, EdgeCrack, Geometry, SurfaceCrack, Tabulate
 from .growth import DrivingForce, Growth, force_along, grow_front
 from .laws import NO_CYCLE, Law, plane_strain_modulus
 
-_TOLERANCE = 1e-7
+# One point of a surface crack can ride on the threshold, where steps are as short as the tolerance.
+_TOLERANCES = {1: 1e-7, 2: 1e-5}
 # The keys that each geometry needs, and those that it may have.
 _DIMENSIONS = {
     "infinite-plate": ((), ()),
@@ -218,7 +219,7 @@ def grow(
         notes.warn(
             f"initial = {initial:g} is in mm, not m. Cracks that short outrun any of these laws."
         )
-    return grow_front(front, chosen, start, span.final or math.inf, _TOLERANCE, notes)
+    return grow_front(front, chosen, start, span.final or math.inf, _TOLERANCES[len(start)], notes)
 
 
 def driving_force(

@@ -8,12 +8,13 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..engine.channels import one_period
+from ..errors import JobError
 from ..hotspots import HotSpot
 from ..job import Crack
-from ..kernels.duty import AGAIN, FIRST, STOP
+from ..model import Floats
 from ..notes import Notes
 from ..outcome import Outcome
-from ..plan import Plan, Region
+from ..plan import Region
 from .cycles import History
 from .front import Front
 from .geometries import DEEPEST
@@ -25,7 +26,7 @@ from .weight_functions import ProfileCrack
 
 # Each step counts the history anew, so a long one gets the coarser tolerance.
 _TOLERANCES, _LONG = (1e-4, 1e-3), 20_000
-_FAR_OFF_PRINCIPAL = 20.0  # degrees
+_MUCH_SOONER = 0.8  # a share of the growth life
 
 
 @dataclass(frozen=True)
@@ -50,15 +51,26 @@ class SpotCrack:
         }
 
 
-def _history(plan: Plan, region: Region) -> History:
+def _history(region: Region) -> History | None:
+    """None if the cases are the instants."""
     timeline, closed = region.timeline, region.setup.closed
-    if timeline.signals is None:
-        return History(np.eye(len(plan.loading.cases)), closed=closed)
-    if timeline.duty is None:
-        signals, periods = one_period(timeline.signals) if closed else (timeline.signals, 1)
-        return History(signals, [(slice(None), periods * timeline.repeats)], closed)
-    again = [(slice(int(own[FIRST]), int(own[STOP])), own[AGAIN]) for own in timeline.duty.segments]
-    return History(timeline.signals, [(slice(None), 1.0), *again], closed)
+    if timeline.signals is None or timeline.duty:
+        return (
+            None if timeline.signals is None else History(timeline.signals, timeline.parts, closed)
+        )
+    signals, periods = one_period(timeline.signals) if closed else (timeline.signals, 1)
+    return History(signals, [(slice(None), periods * timeline.repeats)], closed)
+
+
+def _as_channels(tractions: Floats, closed: bool) -> tuple[Floats, History]:
+    """The steps of a transient as a few shapes along the depth, each with a signal."""
+    shapes, sizes, signals = np.linalg.svd(
+        tractions.reshape(-1, tractions.shape[2]), full_matrices=False
+    )
+    kept = sizes >= 1e-7 * sizes[0]
+    return (shapes * sizes)[:, kept].reshape(len(tractions), 3, -1), History(
+        signals[kept], closed=closed
+    )
 
 
 def _interval(growth: Growth, crack: Crack, notes: Notes) -> float:
@@ -89,10 +101,10 @@ def _with_growth(spot: HotSpot, growth: Growth, wall: float, crack: Crack, notes
 
 
 def _check_start(region: Region, profile: Profile, notes: Notes) -> None:
-    if profile.off_principal > _FAR_OFF_PRINCIPAL:
+    if profile.other_wall:
         notes.warn(
-            f"Its plane is {profile.off_principal:.0f}° off that of the largest principal range. A long"
-            " crack turns to that, and may then grow faster: compare with plane = 'principal'."
+            f"It starts at an edge and runs into the {profile.depths[-1]:.3g} mm wall. It would break"
+            f" through the {profile.other_wall:.3g} mm one sooner; `direction` chooses."
         )
     if (region.surface.residual_stress or 0) > 0:
         notes.warn(
@@ -103,37 +115,59 @@ def _check_start(region: Region, profile: Profile, notes: Notes) -> None:
 
 
 class _Grower:
-    def __init__(self, plan: Plan, crack: Crack) -> None:
-        self._plan, self._crack = plan, crack
-        self._histories: dict[str, History] = {}
+    def __init__(self, crack: Crack) -> None:
+        self._crack = crack
+        self._histories: dict[str, History | None] = {}
 
-    def grow(
-        self, spot: HotSpot, region: Region, profile: Profile | str, notes: Notes
-    ) -> SpotCrack | str:
-        """Or why no crack can be grown."""
-        crack, material = self._crack, region.material
+    def _on(self, profile: Profile | str, spot: HotSpot, region: Region) -> SpotCrack | str:
+        crack, material, notes = self._crack, region.material, Notes()
         if isinstance(profile, str):
             return profile
-        if not any(getattr(material, name) for name in ([crack.law] if crack.law else LAWS)):
-            return f"{material.name} lacks the law of crack growth"
         if crack.initial >= DEEPEST * (wall := float(profile.depths[-1])):
             return (
                 f"the wall there is {wall:.3g} mm thick, and initial = {crack.initial:g} mm is deeper than"
                 f" {DEEPEST:.0%} of it. Give a smaller size, in mm"
             )
-        if region.name not in self._histories:
-            self._histories[region.name] = _history(self._plan, region)
-        law, geometry = (
-            Law.of(material, crack.law, notes),
-            ProfileCrack(profile.depths, profile.tractions),
-        )
+        tractions, history = profile.tractions, self._histories[region.name]
+        if history is None:
+            tractions, history = _as_channels(tractions, region.setup.closed)
         _check_start(region, profile, notes)
-        front = Front(geometry, self._histories[region.name], material, law)
-        tolerance = _TOLERANCES[front.history.signals.shape[1] > _LONG]
-        growth = grow_front(
-            front, law, np.array([crack.initial]), crack.final or math.inf, tolerance, notes
+        law, tolerance = (
+            Law.of(material, crack.law, notes),
+            _TOLERANCES[history.signals.shape[1] > _LONG],
         )
+        front = Front(ProfileCrack(profile.depths, tractions), history, material, law)
+        try:
+            growth = grow_front(
+                front, law, np.array([crack.initial]), crack.final or math.inf, tolerance, notes
+            )
+        except JobError as error:  # it must not cost the lives to initiation
+            return str(error).lower().rstrip(".")
+        if growth.reason == ARREST:
+            notes.warn(growth._sentence())
         return SpotCrack(_with_growth(spot, growth, wall, crack, notes), profile, growth)
+
+    def grow(self, spot: HotSpot, region: Region, profiles: list[Profile | str]) -> SpotCrack | str:
+        """The fastest crack among the planes that may lead; or why none can be grown."""
+        if not any(
+            getattr(region.material, name)
+            for name in ([self._crack.law] if self._crack.law else LAWS)
+        ):
+            return f"{region.material.name} lacks the law of crack growth"
+        if region.name not in self._histories:
+            self._histories[region.name] = _history(region)
+        tried = [self._on(profile, spot, region) for profile in profiles]
+        grown = sorted(
+            (own for own in tried if not isinstance(own, str)), key=lambda own: own.growth.repeats
+        )
+        if (chosen := next((own for own in grown if own.profile.may_lead), None)) is None:
+            return next(own for own in tried if isinstance(own, str))
+        if (fastest := grown[0].growth.repeats) < _MUCH_SOONER * chosen.growth.repeats:
+            chosen.growth.warnings.append(
+                f"A long crack turns to the principal plane, where it lasts {fastest:.3g} repeats and not"
+                f" {chosen.growth.repeats:.3g}. Consider plane = 'principal'."
+            )
+        return chosen
 
 
 def _tell(warnings: dict[int, list[str]], notes: Notes) -> None:
@@ -148,17 +182,17 @@ def _tell(warnings: dict[int, list[str]], notes: Notes) -> None:
 
 
 def grow_from_spots(outcome: Outcome, hotspots: list[HotSpot], crack: Crack) -> list[SpotCrack]:
-    plan, leading, grower = outcome.plan, hotspots[: crack.spots], _Grower(outcome.plan, crack)
+    plan, leading, grower = outcome.plan, hotspots[: crack.spots], _Grower(crack)
     nodes = [int(np.flatnonzero(plan.model.node_ids == spot.node_id)[0]) for spot in leading]
     profiles, cracks, warnings = Sampler(outcome, crack).profiles(nodes), [], {}
     for spot, node in zip(leading, nodes, strict=True):
-        region, notes = outcome.place_of(node)[0].face.region, Notes()
-        if isinstance(found := grower.grow(spot, region, profiles[node], notes), str):
+        region = outcome.place_of(node)[0].face.region
+        if isinstance(found := grower.grow(spot, region, profiles[node]), str):
             warnings[spot.rank] = [f"none is grown, as {found}."]
         else:
             cracks.append(found)
-            warnings[spot.rank] = notes.warnings
-        plan.notes.take(Notes([], notes.assumptions))
+            warnings[spot.rank] = found.growth.warnings
+            plan.notes.take(Notes([], found.growth.assumptions))
     _tell(warnings, plan.notes)
     if cracks:
         plan.notes.assume(

@@ -94,11 +94,16 @@ def _sooner(table: Any, share: float, keeps_knee: bool = True) -> Any:
     elif isinstance(table, Basquin) and keeps_knee:
         return _times(table, share ** (1 / table.slope))
     elif isinstance(table, Basquin):
-        changed = {"cycles": share * table.cycles}
+        changed = {
+            "cycles": share * table.cycles,
+            "cutoff": table.cutoff * share ** (1 / table.slope),
+        }
     elif isinstance(table, ThreeParameter):
         changed = {"C": share * table.C}
     else:
-        changed = {"lives": tuple(share * life for life in table.lives)}
+        lives, amplitudes = np.log(sorted(zip(table.lives, table.amplitudes, strict=True))[-2:]).T
+        cutoff = table.cutoff * share ** float(-np.diff(amplitudes)[0] / np.diff(lives)[0])
+        changed = {"lives": tuple(share * life for life in table.lives), "cutoff": cutoff}
     return table.model_copy(update=changed)
 
 
@@ -148,6 +153,13 @@ def with_survival(material: Material, survival: float, notes: Notes) -> Material
         f"For {100 * survival:g}% survival, life of {material.name} is multiplied by {told}. A curve"
         " without a scatter of its own takes the largest."
     )
+    for key, table in curves.items():
+        branches = getattr(table, "branches", [table])
+        if any(isinstance(own, ThreeParameter) and own.threshold for own in branches):
+            notes.warn(
+                f"survival does not lower the threshold of {key}, as a scatter in life does not tell that"
+                " of strength. Cycles near it may do damage: lower it yourself, or use a Basquin curve."
+            )
     if law := material.lemaitre:
         factor = shares["lemaitre"] ** (1 / law.s)
         changed = {"S": factor * law.S, "S_axial": law.S_axial and factor * law.S_axial}
