@@ -33,7 +33,8 @@ def _check_safety(outcome: Outcome, safety: np.ndarray, notes: Notes) -> None:
     if np.isinf(lowest := np.nanmin(safety)):
         notes.warn(
             f"No load can reach {target}: no factor on these loads does that much damage, so the"
-            " safety factor is infinite. Check that they vary and, for 'swt', that they pull."
+            " safety factor is infinite. Check that their cases hold stress, that they vary and,"
+            " for 'swt', that they pull."
         )
     for own in outcome.assessed if 0 < lowest < np.inf else ():
         peak = (

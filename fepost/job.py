@@ -224,6 +224,13 @@ class Group(Table):
     def _from_an_array(cls, value: Any) -> Any:
         return value.tolist() if hasattr(value, "tolist") else value
 
+    @field_validator("box", mode="before")
+    @classmethod
+    def _has_two_corners(cls, box: Any) -> Any:
+        if isinstance(box, list | tuple) and len(box) != 2:
+            raise ValueError("must be two opposite corners, as [[x, y, z], [x, y, z]]")
+        return box
+
     @model_validator(mode="after")
     def _is_one_region(self) -> Self:
         if sum(own is not None for own in (self.set, self.nodes, self.elements, self.box)) != 1:

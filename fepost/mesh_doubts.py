@@ -20,7 +20,7 @@ ADVICE = {
     NOT_FREE: "has stress across its surface. At a support, load point or contact the FE stress is"
     " likely singular, so exclude it with a group; on a free surface, refine the mesh",
     COARSE: "has a mesh too coarse for its stress, which falls steeply within one element. Refine"
-    " it, or use elements of second order",
+    " it, with elements of second order",
 }
 _SHARP_TURN = np.cos(np.radians(35))
 # Across a surface, as shares of the largest principal stress.

@@ -124,7 +124,7 @@ def test_a_new_law_replaces_the_old_and_keeps_its_toughness(table):
         ),
         (("a,N", [1, 2], [0, 50]), {"geometry": "infinite-plate", "stress_range": 9}, "too few"),
         (("rate,delta_k", 1e-6 / DELTA_K, DELTA_K), {}, "does not rise"),
-        (("rate,delta_k", 0 * DELTA_K, DELTA_K), {}, "line 2: a rate must be above zero"),
+        (("rate,delta_k", 0 * DELTA_K, DELTA_K), {}, "line 2: a rate must be given"),
         (("rate [furlong],delta_k", DELTA_K, DELTA_K), {}, "m/cycle"),
         (("rate,delta_k", 1e-11 * DELTA_K**3, DELTA_K), {"law": "walker"}, "two values of R"),
         (("rate,delta_k", 1e-11 * DELTA_K**3, DELTA_K), {"law": "forman"}, "too far from fracture"),

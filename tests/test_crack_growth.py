@@ -381,4 +381,8 @@ def test_a_surface_crack_rides_on_the_threshold_in_few_steps():
     growth = crack.grow(
         material, "surface", thickness=10, initial=1, half_length=5, bending_range=100
     )
-    assert len(growth.size) < 5000
+    assert len(growth.size) < 2000
+    closing = crack.grow(
+        PARIS, "surface", thickness=10, initial=0.5, history=[-120, -120], bending_history=[0, 200]
+    )
+    assert len(closing.size) < 2000 and 3 < closing.final_size < 4.2

@@ -14,7 +14,7 @@ import fepost
 from fepost.crack.depth_lines import SAMPLES
 from fepost.crack.weight_functions import ProfileCrack
 
-CRACKING = {**STEEL, **PARIS}
+CRACKING = {**STEEL, **PARIS, "ultimate_strength": None}
 WALL, PULSING = 10.0, [{"case": 1, "amplitude": 0.5, "mean": 0.5}]
 
 
@@ -294,4 +294,13 @@ def test_the_principal_plane_is_that_of_the_cycles_that_do_the_damage():
     tables = job(model, [], CRACKING) | {"event": [rattle, pull], "crack": {"plane": "principal"}}
     assert worst(fepost.run(tables)).repeats == pytest.approx(
         worst(run(model)).repeats / 1e6, rel=1e-3
+    )
+
+
+def test_growth_ends_where_the_rest_of_the_wall_tears():
+    """A bent section collapses at 1.5 (1 − a/w)² times the flow stress."""
+    spot = run(bar(bent), material=CRACKING | {"ultimate_strength": 900}).hotspots[0]
+    assert (spot.growth_end, spot.critical_size) == (
+        "collapse",
+        pytest.approx(WALL * (1 - (200 / 1350) ** 0.5), rel=0.01),
     )

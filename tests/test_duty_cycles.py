@@ -178,3 +178,21 @@ def test_the_repeats_of_a_lone_event_join_up_under_half_cycles():
     written_out = job(model, [{"case": 1, "history": np.tile(history, 50)}], residue="half")
     result = fepost.run({**written_out, "load": [], "event": [event]})
     assert result.life == pytest.approx(fepost.run(written_out).life, rel=1e-3)
+
+
+def test_a_spectrum_never_loses_its_mean_to_a_name(tmp_path):
+    def life(text):
+        (tmp_path / "blocks.csv").write_text(text)
+        return fepost.run(
+            job(
+                cloud(tensor([1])),
+                [{"case": 1, "spectrum": tmp_path / "blocks.csv"}],
+                mean_stress="goodman",
+            )
+        ).life
+
+    assert life("amplitude,R,cycles\n200,0.2,10\n") == pytest.approx(
+        1e5 * (250 / 300) ** 8, rel=1e-3
+    )
+    with pytest.raises(fepost.FileError, match="'fm' is unknown"):
+        life("amplitude,Fm,cycles\n200,300,10\n")

@@ -43,3 +43,9 @@ def test_an_error_names_the_file_and_key(tmp_path):
     (tmp_path / "steel.toml").write_text("cyclic = { K = 1000, m = 0.1 }")
     with pytest.raises(fepost.MaterialError, match=r"steel\.toml: cyclic: unknown key 'm'"):
         fepost.material(tmp_path / "steel.toml")
+
+
+def test_a_library_name_beside_a_file_is_refused(tmp_path):
+    (tmp_path / "mine.toml").write_text("E = 70000\n")
+    with pytest.raises(fepost.MaterialError, match="Keep one"):
+        fepost.material({"name": "6082-T6", "file": tmp_path / "mine.toml"})

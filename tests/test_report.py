@@ -210,6 +210,8 @@ def test_explain_and_view_from_the_command_line(command, tmp_path, monkeypatch):
         lambda plotter: shown.append(plotter.actors["critical planes"].mapper.dataset),
     )
     assert command("view", "job-results")[0] == 0
-    np.testing.assert_allclose(np.abs(shown[0].cell_normals[:, 0]), 1, atol=1e-3)
+    is_face = [cell.n_points > 4 for cell in shown[0].cell]
+    assert any(is_face)
+    np.testing.assert_allclose(np.abs(shown[0].cell_normals[is_face, 0]), 1, atol=1e-3)
     (tmp_path / "a.vtu").write_text("changed")
     assert "has changed" in command("explain", "job-results")[2]

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ..plan import Plan
     from ..result import Result
 
-_SHOWN_HOTSPOTS = 10
+_SHOWN_HOTSPOTS, _LIKE_A_FACTOR = 10, 10
 Report = Callable[[str, int, int | None], None]
 # Libraries read these as they load, here and in the process that draws with Mesa.
 _THREAD_VARIABLES = (
@@ -87,8 +87,9 @@ def _show(result: "Result") -> None:
         headers, rows = hotspot_table(result)
         show_table(headers, rows[:_SHOWN_HOTSPOTS])
     if result.cracks:
-        say("Cracks from the hot spots:", "bold")
-        show_table(*crack_table(result))
+        table, unit = crack_table(result)
+        say(f"Cracks from the hot spots, with lives in {unit}:", "bold")
+        show_table(*table)
     show_notes(result.warnings, result.assumptions)
     if "lowest_safety_factor" in summary:
         target, lowest = (
@@ -108,6 +109,10 @@ def _passes(result: "Result", least: float) -> bool:
         else "Failed: the {} is {:.4g}, below {:g}."
     )
     say(verdict.format(key.replace("_", " "), value, least), "bold" if passes else "bold red")
+    if key == "shortest_life" and least < _LIKE_A_FACTOR:
+        show_notes(
+            [f"--fail-below {least:g} is a life here. For a safety factor, set target_life."], []
+        )
     return passes
 
 

@@ -87,6 +87,9 @@ class Front:
             *map(float, (advance, count.sum(), peak, opening, tearing, ranges[top], ratios[top]))
         )
 
+    def section_stress(self, sizes: Floats) -> float:
+        return float(self.geometry.section_stress(sizes, self.history.signals).max())
+
     def at(self, sizes: Floats) -> list[Point]:
         """One for each size. Of several ways to count, the fastest holds."""
         points = []

@@ -10,15 +10,17 @@ from ..materials import Material
 from ..model import Floats
 from ..notes import Notes
 from .front import Front, Point
-from .integration import ARREST, FINAL_SIZE, FRACTURE, VALIDITY, Path, integrate
+from .integration import ARREST, COLLAPSE, FINAL_SIZE, FRACTURE, VALIDITY, Limits, Path, integrate
 from .laws import Law, plane_strain_modulus
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_SHORTEST = 0.05  # mm
 _ENDINGS = {
     FINAL_SIZE: "reaches its final size of",
     FRACTURE: "breaks the part at",
+    COLLAPSE: "tears what is left of the section at",
     VALIDITY: "reaches the limit of the geometry's validity at",
 }
 
@@ -67,7 +69,10 @@ class Growth:
     repeats: float
     """The same in repeats of the history."""
     reason: str
-    """Why growth ended: "final size", "fracture", "arrest" or "validity limit"."""
+    """Why growth ended: "final size", "fracture", "arrest" or "validity limit".
+
+    In a job it may also be "collapse".
+    """
     final_size: float
     size: Floats
     """The growth curve, with `size_cycles` and `size_repeats`."""
@@ -88,8 +93,7 @@ class Growth:
     def _sentence(self) -> str:
         start, end = f"The crack of {self.size[0]:.4g} mm", f"{self.final_size:.4g} mm"
         if self.reason == ARREST:
-            why = "is below the threshold" if self.force.delta_k[-1] else "never opens it"
-            return f"{start} arrests at {end}, where the load {why}."
+            return f"{start} arrests at {end}, where the load is below the threshold or never opens it."
         return f"{start} {_ENDINGS[self.reason]} {end} after {self.cycles:.4g} cycles."
 
     def __repr__(self) -> str:
@@ -97,8 +101,7 @@ class Growth:
 
 
 def _check_section(front: Front, path: Path, notes: Notes) -> None:
-    loads, material = front.history.signals, front.material
-    stress = np.array([front.geometry.section_stress(sizes, loads).max() for sizes in path.sizes])
+    material, stress = front.material, np.array([front.section_stress(own) for own in path.sizes])
     limits = [
         (material.ultimate_strength, "is past its ultimate strength", "It would tear by then"),
         (
@@ -108,7 +111,7 @@ def _check_section(front: Front, path: Path, notes: Notes) -> None:
         ),
     ]
     for strength, state, result in limits:
-        if strength and stress.max() > strength:
+        if strength and stress.max() > strength and path.reason != COLLAPSE:
             step = max(int(np.argmax(stress > strength)) - 1, 0)
             share = (
                 f", after {path.repeats[step] / path.repeats[-1]:.0%} of the growth life"
@@ -123,9 +126,9 @@ def _check_section(front: Front, path: Path, notes: Notes) -> None:
 
 
 def grow_front(
-    front: Front, law: Law, start: Floats, final: float, tolerance: float, notes: Notes
+    front: Front, law: Law, start: Floats, limits: Limits, tolerance: float, notes: Notes
 ) -> Growth:
-    path = integrate(front, start, final, law.toughness, tolerance)
+    path = integrate(front, start, limits, tolerance)
     force = force_along(front.material, path.sizes, path.points)
     notes.assume(front.geometry.assumption)
     notes.assume(
@@ -142,15 +145,19 @@ def grow_front(
         notes.assume(
             f"{front.material.name} has no fracture_toughness, so fracture is not checked."
         )
-    if path.reason == FRACTURE and len(path.sizes) == 1:
+    if path.reason in (FRACTURE, COLLAPSE) and len(path.sizes) == 1:
         notes.warn("The initial crack is already critical: it breaks the part in the first repeat.")
+    if start[0] < _SHORTEST:
+        notes.warn(
+            f"initial = {start[0]:g} is in mm, not m. Cracks that short outrun any of these laws."
+        )
     _check_section(front, path, notes)
     is_arrested = path.reason == ARREST
     return Growth(
         cycles=math.inf if is_arrested else float(path.cycles[-1]),
         repeats=math.inf if is_arrested else float(path.repeats[-1]),
         reason=path.reason,
-        final_size=final if path.reason == FINAL_SIZE else float(path.sizes[-1, 0]),
+        final_size=limits.final if path.reason == FINAL_SIZE else float(path.sizes[-1, 0]),
         size=path.sizes[:, 0],
         size_cycles=path.cycles,
         size_repeats=path.repeats,

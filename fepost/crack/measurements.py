@@ -18,6 +18,7 @@ from .specimen import Specimen
 
 # Gauss's rule, over the stretch between two readings of a crack.
 PLACES, SHARES = 0.5 + 0.15**0.5 * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
+_OF_ONE_SIZE = ("edge", "centre", "infinite-plate", "table")
 _STEP_OVER_NOISE, _FEWEST_STEPS = 15, 15
 
 
@@ -70,6 +71,7 @@ def _ratios(columns: Columns, given: float | None, notes: Notes) -> Floats:
         if given is not None:
             raise JobError(f"{columns.table.path} has a column R, so leave the option R out.")
         ratios = columns.numbers("ratio")
+        columns.refuse(np.isnan(ratios), "R is missing")
         columns.refuse(~(ratios < 1), NO_CYCLE.rstrip("."))
         return ratios
     if given is None:
@@ -82,7 +84,7 @@ def _ratios(columns: Columns, given: float | None, notes: Notes) -> Floats:
 def _from_geometry(
     columns: Columns, specimen: Specimen, material: Material, ratios: Floats, notes: Notes
 ) -> Rates:
-    if "geometry" not in specimen.model_fields_set or specimen.geometry == "surface":
+    if "geometry" not in specimen.model_fields_set:
         raise JobError(
             f"{columns.table.path} has no column delta_k or delta_j. Add one, or give the specimen's"
             " geometry (edge, centre or infinite-plate) with its width, stress range and R."
@@ -119,12 +121,17 @@ def measured_rates(
     columns: Columns, keys: Mapping[str, Any], material: Material, notes: Notes
 ) -> Rates:
     """`keys` are those of `Specimen`."""
+    if keys.get("geometry", "edge") not in _OF_ONE_SIZE:
+        raise JobError(
+            f"geometry must be one of {listing(_OF_ONE_SIZE)}. For another, add a column delta_k."
+        )
     specimen, found = Specimen._parse(keys, "fit"), set(columns.index)
     force = next((key for key in ("delta_j", "delta_k") if key in found), None)
     ratios, has_lengths = _ratios(columns, specimen.R, notes), {"size", "cycles"} <= found
     if not has_lengths and not (force and "rate" in found):
         raise FileError(
-            f"{columns.table.path} needs the columns a and N, or rate with delta_j or delta_k. It has:"
+            f"{columns.table.path} is no table of crack growth, which has the columns a and N, or rate"
+            " with delta_j or delta_k. A unit goes in brackets, as in rate [mm/cycle]. It has:"
             f" {listing(columns.table.names)}."
         )
     if force is None:
@@ -138,7 +145,7 @@ def measured_rates(
         between = forces[first, None] + PLACES * (forces[second] - forces[first])[:, None]
         return Rates(_secants(columns, first, second), between, force == "delta_j", ratios[second])
     rates = columns.numbers("rate")
-    columns.refuse(~(rates > 0), "a rate must be above zero")
+    columns.refuse(~(rates > 0), "a rate must be given, and above zero")
     if not columns.units["rate"]:
         notes.assume(
             "Rates are taken as m/cycle. If they are not, end the column's name with [mm/cycle]."

@@ -23,6 +23,7 @@ from .cycles import History
 from .front import Front
 from .geometries import CentreCrack, EdgeCrack, Geometry, SurfaceCrack, TabulatedCrack
 from .growth import DrivingForce, Growth, force_along, grow_front
+from .integration import Limits
 from .laws import NO_CYCLE, Law, plane_strain_modulus
 
 # One point of a surface crack can ride on the threshold, where steps are as short as the tolerance.
@@ -215,11 +216,8 @@ def grow(
         raise JobError(
             f"Growth would not end. Give a final size, or a fracture_toughness for {own.name}."
         )
-    if span.initial < 0.05:
-        notes.warn(
-            f"initial = {initial:g} is in mm, not m. Cracks that short outrun any of these laws."
-        )
-    return grow_front(front, chosen, start, span.final or math.inf, _TOLERANCES[len(start)], notes)
+    limits = Limits(span.final or math.inf, chosen.toughness, math.inf)
+    return grow_front(front, chosen, start, limits, _TOLERANCES[len(start)], notes)
 
 
 def driving_force(

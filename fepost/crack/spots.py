@@ -19,7 +19,7 @@ from .cycles import History
 from .front import Front
 from .geometries import DEEPEST
 from .growth import Growth, grow_front
-from .integration import ARREST
+from .integration import ARREST, Limits
 from .laws import LAWS, Law
 from .sampling import Profile, Sampler
 from .weight_functions import ProfileCrack
@@ -137,10 +137,11 @@ class _Grower:
             _TOLERANCES[history.signals.shape[1] > _LONG],
         )
         front = Front(ProfileCrack(profile.depths, tractions), history, material, law)
+        limits = Limits(
+            crack.final or math.inf, law.toughness, material.ultimate_strength or math.inf
+        )
         try:
-            growth = grow_front(
-                front, law, np.array([crack.initial]), crack.final or math.inf, tolerance, notes
-            )
+            growth = grow_front(front, law, np.array([crack.initial]), limits, tolerance, notes)
         except JobError as error:  # it must not cost the lives to initiation
             return str(error).lower().rstrip(".")
         if growth.reason == ARREST:

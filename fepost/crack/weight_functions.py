@@ -47,7 +47,7 @@ class ProfileCrack(Geometry):
 
     def __init__(self, depths: Floats, tractions: Floats) -> None:
         self.section, self._depths, self._tractions = float(depths[-1]), depths, tractions
-        lever = 6 - 12 * (1 - _T)
+        lever = 3 - 6 * (1 - _T)
         across = self.section * (1 - _T)
         means = self._integral(across, np.array([_DT] * 3))
         bending = self._integral(across, np.array([_DT * lever] * 3))[0]

@@ -238,16 +238,12 @@ def fit(
     from ..crack.columns import is_of_cracks
     from ..crack.specimen import Specimen
 
-    if is_of_cracks(Path(tests)):
+    if is_of_cracks(Path(tests)) or {"law", *Specimen.model_fields} & set(constants):
         if method or form != "auto":
             raise JobError(
                 f"{tests} is of crack growth, which takes law in place of form and method."
             )
         return crack.fit(tests, material, **constants)
-    if extra := [key for key in constants if key == "law" or key in Specimen.model_fields]:
-        raise JobError(
-            f"{extra[0]} is for a table of crack growth, with a and N or a rate. {tests} is none."
-        )
     fixed: dict[str, float] = {key: constants.pop(key) for key in ("S", "Dc") if key in constants}
     if len(fixed) > (method == "lemaitre"):
         raise JobError("Only one of S and Dc can be held, and only with method 'lemaitre'.")

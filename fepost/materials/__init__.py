@@ -63,7 +63,12 @@ def _as_given(source: MaterialInput, folder: Path, origin: str) -> tuple[Materia
     own, path = dict(source), None
     if "file" in own:
         path = locate(str(own.pop("file")), folder)
-        base = _from_file(path)
+        base, name = _from_file(path), str(own.get("name", "")).strip().casefold()
+        if name in map(str.casefold, library()) and name != base.name.casefold():
+            raise MaterialError(
+                f"{origin}: name = '{own['name']}' and file each give a whole material. Keep one."
+                " `fepost fit --material NAME` writes a file that holds both."
+            )
     elif "name" in own and not _stands_alone(own) and "format_version" not in own:
         base = _from_library(str(own.pop("name")))
     else:

@@ -14,7 +14,7 @@ from .picture import Scene
 # Red for short life, through yellow, to blue for long life. Readable with red-green blindness.
 _COLOURS = "RdYlBu"
 _SCALE_ENDS = (0.1, 0.9)
-_GLYPH_LIVES, _MOST_GLYPHS = 1000, 500  # lives within this factor of the shortest get a disc
+_GLYPH_LIVES, _MOST_GLYPHS = 100, 500  # lives within this factor of the shortest get a disc
 _MAP_SHARE = 0.85  # of the height; the title and the scale take the rest
 
 
@@ -125,7 +125,9 @@ def add_planes(plotter: pv.Plotter, grid: pv.UnstructuredGrid) -> None:
     own = own[np.sort(np.unique(np.floor(points[own] / size), axis=0, return_index=True)[1])]
     discs = pv.PolyData(points[own[:_MOST_GLYPHS]])
     discs["normal"] = normals[own[:_MOST_GLYPHS]]
-    disc = pv.Disc(inner=0.25 * size, outer=0.45 * size, normal=(1, 0, 0), c_res=20)
+    disc = pv.Cylinder(
+        radius=0.45 * size, height=0.12 * size, resolution=20
+    )  # it shows edge-on too
     glyphs = discs.glyph(orient="normal", scale=False, geom=disc)
     plotter.add_mesh(glyphs, color="#222222", name="critical planes", reset_camera=False)
 

@@ -42,7 +42,9 @@ def _history(axes: Axes, told: "Explanation") -> None:
         )
         axes.plot(places[worst], counted[worst], "ko", mfc="none", label="worst cycle")
     axes.set(xlabel=label, ylabel="MPa")
-    axes.set_title("Stress on the critical plane", loc="left")
+    axes.set_title(
+        f"Node {told.node_id}, life {told.life:.3g}: stress on the critical plane", loc="left"
+    )
     axes.legend(ncols=3, loc="lower right", bbox_to_anchor=(1, 0.98), frameon=False)
     if not label:
         axes.set_xticks(
@@ -86,7 +88,9 @@ def _matrices(counts_axes: Axes, damage_axes: Axes, told: "Explanation") -> None
         axes.set(
             title=title,
             xlabel=f"Mean {quantity}",
-            ylabel="Amplitude" if axes is counts_axes else "",
+            ylabel=f"Amplitude,{quantity.partition(',')[2]}".rstrip(",")
+            if axes is counts_axes
+            else "",
         )
         if not values.any():
             axes.text(0.5, 0.5, "none", ha="center", transform=axes.transAxes)

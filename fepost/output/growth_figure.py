@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from ..model import Floats
 from .figures import in_decades, plain, styled
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from ..crack.growth import Growth
     from ..crack.measurements import Rates
 
-_MARKS = {"final size": "o", "fracture": "X", "arrest": "s", "validity limit": "^"}
+_MARKS = {"final size": "o", "fracture": "X", "collapse": "P", "arrest": "s", "validity limit": "^"}
 
 
 @styled
@@ -22,7 +23,7 @@ def growth_figure(growths: Mapping[str, "Growth"], *, in_repeats: bool) -> Figur
     curve, force = figure.subplots(1, 2)
     for name, growth in growths.items():
         life = growth.size_repeats if in_repeats else growth.size_cycles
-        label = f"{name}: {growth.reason}" if name else f"depth, to {growth.reason}"
+        label = f"{name}: {growth.reason}" if name else f"size, to {growth.reason}"
         ends = {"marker": _MARKS[growth.reason], "markevery": [len(life) - 1]}
         colour = curve.plot(life, growth.size, label=label, **ends)[0].get_color()
         force.plot(growth.size, growth.force.delta_k, color=colour, **ends)
@@ -37,7 +38,8 @@ def growth_figure(growths: Mapping[str, "Growth"], *, in_repeats: bool) -> Figur
         curve.set(xscale="log", xlim=(min(lives) / 30, 2 * max(lives)))
         in_decades(curve.xaxis)
     else:
-        curve.set_xlim(left=0)
+        curve.set_xlim(0, None if lives else 1)
+        curve.xaxis.set_major_locator(MaxNLocator(5))
     curve.set(title="Growth", xlabel="Repeats" if in_repeats else "Cycles", ylabel="Crack size, mm")
     force.set(title="The largest cycle", xlabel="Crack size, mm", ylabel="ΔKeq, MPa√m")
     for axes in (curve, force):

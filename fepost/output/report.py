@@ -112,9 +112,9 @@ def _explained(result: "Result") -> Iterator[dict[str, Any]]:
 def _cracks(result: "Result") -> dict[str, Any]:
     ranks = {spot.node_id: spot.rank for spot in result.hotspots}
     growths = {f"spot {ranks[node]}": growth for node, growth in result.cracks.items()}
-    headers, rows = crack_table(result)
+    (headers, rows), unit = crack_table(result)
     image = as_data_address(growth_figure(growths, in_repeats=True))
-    return {"headers": headers, "rows": rows, "image": image}
+    return {"headers": headers, "rows": rows, "unit": unit, "image": image}
 
 
 def _materials(result: "Result") -> Iterator[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """The tables of hot spots and cracks, as the terminal and the report show them."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -33,15 +34,29 @@ def hotspot_table(result: "Result", *, with_causes: bool = False) -> Table:
         ("Life", "life", ".3g"),
         (f"Life, {unit}", "life_in_unit", ".3g") if unit else ("Hours", "life_hours", ".3g"),
         ("Safety", "safety_factor", ".3g"),
-        ("Peak, MPa", "peak_stress", ".4g"),
+        ("Mises, MPa", "peak_stress", ".4g"),
     ]
     if with_causes:
         columns += [("Group", "group", ""), ("Event", "event", ""), ("Doubt", "mesh_doubt", "")]
     return _table(result.hotspots, columns)
 
 
-def crack_table(result: "Result") -> Table:
-    """Lives are in repeats."""
+def crack_table(result: "Result") -> tuple[Table, str]:
+    """Also returns the unit of its lives: the job's own if it has one."""
+    analysis = result.summary["job"]["analysis"]
+    lives = "initiation_life", "growth_life", "total_life", "inspection_interval"
+    spots = [
+        replace(
+            spot,
+            **{
+                key: own * analysis.get("units_per_repeat", 1)
+                for key in lives
+                if (own := getattr(spot, key))
+            },
+        )
+        for spot in result.hotspots
+        if spot.growth_end
+    ]
     columns = [
         ("Hot spot", "rank", "d"),
         ("Initiation", "initiation_life", ".3g"),
@@ -52,4 +67,4 @@ def crack_table(result: "Result") -> Table:
         ("Wall, mm", "wall_thickness", ".3g"),
         ("Ends by", "growth_end", ""),
     ]
-    return _table([spot for spot in result.hotspots if spot.growth_end], columns)
+    return _table(spots, columns), analysis.get("life_unit", "repeats")

@@ -12,6 +12,9 @@ from .tables import read_table
 from .text_table import plain_name
 
 _CYCLES = ("cycles", "count", "counts", "n", "repeats")
+_MEANS = ("mean", "mean load", "mean stress", "mean_load", "mean_stress")
+_RATIOS = ("r", "ratio", "r-ratio", "stress ratio", "stress_ratio")
+_LABELS = ("", "block", "name", "no", "no.", "id", "level", "step", "#", "comment")
 _MOST_BLOCKS = 10_000
 
 
@@ -43,7 +46,7 @@ def read_spectrum(path: Path, decimal: str | None, sheet: int | str | None, note
     def column(*choices: str) -> Floats | None:
         return next((table.numbers(names[name]) for name in choices if name in names), None)
 
-    amplitude, mean, cycles = column("amplitude"), column("mean"), column(*_CYCLES)
+    amplitude, mean, cycles = column("amplitude"), column(*_MEANS), column(*_CYCLES)
     high, low, whole = column("max", "maximum"), column("min", "minimum"), column("range")
     if amplitude is None and whole is not None:
         amplitude = whole / 2
@@ -53,6 +56,19 @@ def read_spectrum(path: Path, decimal: str | None, sheet: int | str | None, note
         raise FileError(
             f"{path} has the columns {listing(table.names)}. A spectrum needs cycles, with amplitude or"
             " range and mean, or with max and min."
+        )
+    if mean is None and (ratios := column(*_RATIOS)) is not None:
+        if np.any(ratios == 1):
+            raise FileError(f"{path}: R = 1 is no cycle. Remove that block.")
+        mean = amplitude * (1 + ratios) / (1 - ratios)
+    known = ("amplitude", "range", *_CYCLES, *_LABELS)
+    others = [
+        name for name, index in names.items() if name not in known and table.is_numeric(index)
+    ]
+    if mean is None and others:
+        raise FileError(
+            f"{path} has no column 'mean' or 'R', and '{others[0]}' is unknown. Rename it if it is one of"
+            " them; otherwise add a mean of 0."
         )
     if mean is None:
         notes.assume(f"{path.name} has no column 'mean', so its blocks are fully reversed.")
