@@ -57,6 +57,17 @@ class Face:
             return signals
         return np.vstack([signals, np.ones(signals.shape[1])])
 
+    def model_stress(self, nodes: Rows) -> Floats | None:
+        """(nodes, cases, 6) as the model has it; None unless the stack holds that for them all."""
+        if self.region.setup.analysis.notch in ("point", "line"):
+            return None
+        rows = np.flatnonzero(np.isin(self.nodes, nodes))
+        if len(rows) < len(nodes):
+            return None
+        held = self.nodes[rows]
+        order = np.argsort(held)
+        return self.stack.take(rows)[order[np.searchsorted(held, nodes, sorter=order)], :, :6]
+
     def _with_static(self, stress: Floats, rows: Rows) -> Floats:
         """Notch support divides what varies about the middle of the history, and not that middle."""
         signals, static = self.region.timeline.signals, np.zeros((len(rows), 1, 6))

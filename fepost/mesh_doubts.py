@@ -6,10 +6,11 @@ import numpy as np
 import pyvista as pv
 
 from .elasticity import contract
+from .faces import Face
 from .mesh.boundary import boundary_facets, unit
 from .mesh.patches import patches_round
 from .mesh.shapes import SHAPES
-from .model import Floats
+from .model import Floats, Integers
 from .outcome import Outcome
 from .stress_range import main_principal, main_weights, matrices, relative_projectors
 
@@ -55,32 +56,40 @@ def _doubt(patch: pv.UnstructuredGrid, centre: int, ranges: Floats) -> str:
     return COARSE if fall > _MOST_FALL and (rise > _MOST_RISE or is_off) else ""
 
 
-def _weights(outcome: Outcome, node: int) -> dict[tuple[int, str], float]:
-    """By case and side. Of many steps, the two that lie farthest apart will do."""
-    own, row = outcome.place_of(node)
-    face, cases = own.face, outcome.plan.loading.cases
+def _weights(face: Face, row: int) -> Floats:
+    """For each case. Of many steps, the two that lie farthest apart will do."""
     stress = face.stack.take(face.known[[row]])[..., :6]
     weights = main_weights(stress, face.region.timeline.ranges)[0]
-    if face.signals is None and len(cases) > _MOST_CASES:
-        return {
-            (cases[weights.argmax()], face.side): 1.0,
-            (cases[weights.argmin()], face.side): -1.0,
-        }
-    found: dict[tuple[int, str], float] = {}
-    for case, weight in zip(cases, weights.tolist(), strict=True):
-        found[case, face.side] = found.get((case, face.side), 0.0) + weight
-    return found
+    if face.signals is not None or len(weights) <= _MOST_CASES:
+        return weights
+    ends = np.zeros(len(weights))
+    ends[weights.argmax()], ends[weights.argmin()] = 1.0, -1.0
+    return ends
+
+
+def _main_ranges(outcome: Outcome, nodes_round: dict[int, Integers]) -> dict[int, Floats]:
+    """A case is read again only for nodes that were not assessed, and then once for all spots."""
+    ranges: dict[int, Floats] = {}
+    wanted: dict[tuple[int, str], list[tuple[int, float]]] = {}
+    for spot, nodes in nodes_round.items():
+        own, row = outcome.place_of(spot)
+        weights = _weights(own.face, row)
+        if (held := own.face.model_stress(nodes)) is not None:
+            ranges[spot] = weights @ held
+            continue
+        ranges[spot] = np.zeros((len(nodes), 6))
+        for case, weight in zip(outcome.plan.loading.cases, weights.tolist(), strict=True):
+            if weight:
+                wanted.setdefault((case, own.face.side), []).append((spot, weight))
+    for (case, side), spots in wanted.items():
+        stress = outcome.plan.model.stress(case, side or None)
+        for spot, weight in spots:
+            ranges[spot] += weight * stress[nodes_round[spot]]
+    return ranges
 
 
 def mesh_doubts(outcome: Outcome, spots: Sequence[int]) -> dict[int, str]:
     """One of `ADVICE`'s keys, or nothing, for each spot that has cells."""
-    model = outcome.plan.model
-    patches = patches_round(model.grid, spots)
-    weights = {spot: _weights(outcome, spot) for spot in patches}
-    ranges = {spot: np.zeros((len(nodes), 6)) for spot, (_, nodes, _) in patches.items()}
-    for case, side in dict.fromkeys(key for own in weights.values() for key in own):
-        stress = model.stress(case, side or None)
-        for spot, (_, nodes, _) in patches.items():
-            if (case, side) in weights[spot]:
-                ranges[spot] += weights[spot][case, side] * stress[nodes]
+    patches = patches_round(outcome.plan.model.grid, spots)
+    ranges = _main_ranges(outcome, {spot: nodes for spot, (_, nodes, _) in patches.items()})
     return {s: _doubt(patch, centre, ranges[s]) for s, (patch, _, centre) in patches.items()}

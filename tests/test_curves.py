@@ -102,7 +102,8 @@ def test_estimates_are_marked_in_every_output(tmp_path):
     result.save(tmp_path, picture=False)
     assert "estimated" in json.loads((tmp_path / "summary.json").read_text())["warnings"][0]
     assert "sn" in pv.read(tmp_path / "life.vtu").field_data["estimated"]
-    assert (tmp_path / "hotspots.csv").read_text().strip().endswith("True")
+    spots = csv.DictReader((tmp_path / "hotspots.csv").read_text().splitlines())
+    assert {spot["estimated"] for spot in spots} == {"True"}
     assert "estimated" in result._scene().title
 
 

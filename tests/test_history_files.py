@@ -1,3 +1,6 @@
+import gc
+import sys
+
 import numpy as np
 import openpyxl
 import pytest
@@ -194,7 +197,7 @@ def test_rpc_channels_lie_in_groups(tmp_path, floats):
 
 
 @pytest.mark.parametrize("version", ["3.30", "4.10"])
-def test_mdf_channels_of_different_rates(tmp_path, version):
+def test_mdf_channels_of_different_rates(tmp_path, monkeypatch, version):
     import asammdf
 
     with asammdf.MDF(version=version) as file:
@@ -209,8 +212,12 @@ def test_mdf_channels_of_different_rates(tmp_path, version):
     assert opened(path, "travel").values.tolist() == list(range(1, 17, 2))
     assert opened(path, "travel").times[-1] == 1.75
     path.write_bytes(path.read_bytes()[:500])
+    gc.collect()
+    monkeypatch.setattr(sys, "unraisablehook", (late_tracebacks := []).append)
     with pytest.raises(fepost.FileError, match="cut short"):
         opened(path)
+    gc.collect()
+    assert not late_tracebacks
 
 
 def test_the_real_rpc_file_agrees_with_its_writers_statistics(shared):

@@ -227,6 +227,7 @@ def test_an_unknown_set_is_set_beside_the_known_ones(examples):
         grouped({"name": "a", "set": "PINS"}, model=examples / "bracket/bracket.frd.gz")
 
 
+@pytest.mark.parametrize("nodes", ["surface", "all"])
 @pytest.mark.parametrize("shape", [(9, 9, 1), (9, 9, 3)])
 @pytest.mark.parametrize(
     ("at", "component", "width", "doubt"),
@@ -237,12 +238,12 @@ def test_an_unknown_set_is_set_beside_the_known_ones(examples):
         ((2, 0), 1, 9, "support or load"),
     ],
 )
-def test_doubts_about_the_mesh_at_a_hot_spot(shape, at, component, width, doubt):
+def test_doubts_about_the_mesh_at_a_hot_spot(nodes, shape, at, component, width, doubt):
     grid = lattice(shape)
     grid = grid.extract_cells(np.flatnonzero(grid.cell_centers().points[:, :2].min(axis=1) < 4))
     distance = np.linalg.norm(grid.points - [*at, shape[2] // 2], axis=1)
     grid["stress"] = np.outer(300 / (1 + (distance / width) ** 2), np.eye(6)[component])
-    result = fepost.run(job(grid))
+    result = fepost.run(job(grid, nodes=nodes))
     assert result.hotspots[0].mesh_doubt == doubt
     assert any("Hot spot 1" in text for text in result.warnings) == bool(doubt)
 

@@ -1,5 +1,6 @@
 """ASAM MDF recordings, through asammdf."""
 
+import gc
 import logging
 import sys
 from collections.abc import Iterator
@@ -9,26 +10,36 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import FileError
 from ..files import read_bytes
 from .guards import check_count, check_stored, extra, faults_of
 from .recording import Channel, Recording, by_name
 
+_KIND = "MDF recording"
+
+
+def _load(library: Any, path: Path) -> Any:
+    """A half-made object of the library complains when it goes, so it is made to go here."""
+    try:
+        with faults_of(path, _KIND, by_library=True):
+            if not read_bytes(path, 8).startswith((b"MDF", b"UnFinMF")):
+                raise ValueError("it does not start as one")
+            return library.MDF(path)
+    except FileError as fault:
+        message = str(fault)
+    gc.collect()
+    raise FileError(message)
+
 
 @contextmanager
 def _opened(path: Path) -> Iterator[Any]:
-    """On a fault the library logs, and complains again when its half-made object goes."""
-    library, log, hook = (
-        extra("asammdf", "mdf", path),
-        logging.getLogger("asammdf"),
-        sys.unraisablehook,
-    )
+    """With the library's own reports of a fault silenced."""
+    library = extra("asammdf", "mdf", path)
+    log, hook = logging.getLogger("asammdf"), sys.unraisablehook
     was_disabled, log.disabled, sys.unraisablehook = log.disabled, True, lambda _: None
     try:
-        with faults_of(path, "MDF recording", by_library=True):
-            if not read_bytes(path, 8).startswith((b"MDF", b"UnFinMF")):
-                raise ValueError("it does not start as one")
-            with library.MDF(path) as file:
-                yield file
+        with faults_of(path, _KIND, by_library=True), _load(library, path) as file:
+            yield file
     finally:
         log.disabled, sys.unraisablehook = was_disabled, hook
 
