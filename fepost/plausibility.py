@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .engine import Setup
+from .engine import RELAXED_FACTOR, Setup
 from .kernels.columns import (
     CHECKED,
     CLIMBED,
@@ -16,8 +16,10 @@ from .kernels.columns import (
     MANY_CYCLES,
     MISSED,
     OVERLOADED,
+    RELAXED,
     SIGN_IN_DOUBT,
     UNCONVERGED,
+    UNSETTLED,
 )
 from .kernels.jit import Floats
 from .materials.life_curves import as_curve
@@ -27,6 +29,7 @@ from .notes import Notes, counted
 
 # A peak stress outside these multiples of the material's strength suggests another unit.
 _LIKELY_RANGE = (0.01, 10.0)
+_LEADING = 10  # nodes whose damage is within this factor of the largest
 FAILURES = {
     OVERLOADED: "the stress is beyond what the material can carry",
     UNCONVERGED: "a plastic step did not converge",
@@ -130,6 +133,20 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
         notes.warn(
             f"The loops are too coarse for 'lemaitre'{where(coarse)}, so lives are too long."
             " Give 40 instants a cycle or more."
+        )
+    if (relaxed := flags & RELAXED > 0).any():
+        notes.warn(
+            f"The shortest life is over {RELAXED_FACTOR} times what Neuber's rule gives{where(relaxed)}, as"
+            " the incremental correction lets mean stress relax. Unless tests show that it does, use"
+            " correction = 'neuber'."
+        )
+    leads = results[:, DAMAGE] > max(
+        results[:, DAMAGE].max() / _LEADING, 1 / setup.analysis.life_cap
+    )
+    if (drifting := leads & (flags & UNSETTLED > 0)).any():
+        notes.warn(
+            f"The loops of the incremental correction had not settled{where(drifting)}: the strain still"
+            " ratchets. Life is that of the last pass, and ratcheting adds no damage of its own."
         )
     if (
         setup.redoes_worst

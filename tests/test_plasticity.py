@@ -210,6 +210,28 @@ def test_four_times_the_samples_move_life_by_under_one_percent(method):
         assert fine.life == pytest.approx(coarse.life, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("material", "tension", "correction", "expected"),
+    [
+        ("1045", 0, "incremental", []),
+        ("1045", 600, "incremental", ["relax"]),
+        ("1045", 600, "neuber", []),
+        ("42CrMo4", 400, "incremental", ["settled"]),
+    ],
+)
+def test_relaxed_and_drifting_loops_get_a_warning(material, tension, correction, expected):
+    stress = tensor(tension + sine(0, samples=36), xy=sine(150, samples=36))
+    warnings = fepost.assess(stress, material, "swt", correction=correction).warnings
+    assert [word for word in ("relax", "settled") if word in " ".join(warnings)] == expected
+
+
+def test_the_default_correction_warns_of_relaxation_too():
+    stress = tensor(800 + sine(60, 90, samples=36), xy=sine(200, samples=36))
+    default, fast = (fepost.assess(stress, "1045", "swt", correction=c) for c in (None, "neuber"))
+    assert default.life > 3 * fast.life
+    assert any("relax" in text for text in default.warnings)
+
+
 def test_by_default_only_the_worst_non_proportional_plastic_nodes_are_redone():
     # In turn: the worst; proportional; out of phase but mild; elastic.
     axial, shear = tensor([800, 800, 500, 100]), tensor(xy=[400, 0, 250, 50])

@@ -15,11 +15,15 @@ from ..kernels.columns import (
     CORRECTIONS,
     DAMAGE,
     FLAGS,
+    GIVEN_PEAK,
+    LOCAL_PEAK,
     MISSED,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
+    RELAXED,
 )
 from ..kernels.jit import Floats
+from ..methods.criterion import Route
 from .blocks import COMPILING, LARGEST_BLOCK, Pool, Progress, Threads, Workers, run_blocks
 from .checkpoint import Checkpoint
 from .cluster import ClusterPool
@@ -36,6 +40,8 @@ _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 _NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
 # The general search checks the worst node in this many, up to this number; after misses, to that.
 _NODES_PER_CHECK, _FIRST_CHECKED, _MOST_CHECKED = 2000, 8, 40
+# Neuber's damage over the largest by increments, from which the difference is pointed out.
+RELAXED_FACTOR = 3
 # The most input in one block.
 _BLOCK_BYTES = 8 << 20
 
@@ -148,6 +154,23 @@ def _check_the_worst(sweeper: Sweeper, setup: Setup, results: Floats) -> None:
         _check(sweeper, setup, results, rest[may_lead])
 
 
+def _neuber_damage(sweeper: Sweeper, setup: Setup, results: Floats) -> Floats:
+    """At the worst nodes of a job that names the incremental correction; elsewhere zero."""
+    damage = np.zeros(len(results))
+    if setup.material.cyclic and setup.criterion.route is not Route.LEMAITRE:
+        rows = np.argsort(-results[:, DAMAGE], kind="stable")[:_FIRST_CHECKED]
+        rows = rows[results[rows, GIVEN_PEAK] > 1.001 * results[rows, LOCAL_PEAK]]
+        fast = setup.with_analysis(correction="neuber")
+        damage[rows] = sweeper.sweep(fast, rows, 1, "Comparing with Neuber's rule")[:, DAMAGE]
+    return damage
+
+
+def _flag_relaxed(setup: Setup, results: Floats, neuber_damage: Floats) -> None:
+    worst = results[:, DAMAGE].max(initial=1 / setup.analysis.life_cap)
+    is_relaxed = neuber_damage > RELAXED_FACTOR * worst
+    results[:, FLAGS] = results[:, FLAGS].astype(int) | RELAXED * is_relaxed
+
+
 def assess_all(
     setup: Setup,
     signals: Floats | None,
@@ -159,6 +182,7 @@ def assess_all(
     """A row of `kernels.columns` for each node. Without signals, the cases are the instants."""
     sweeper = Sweeper(signals, source, workers, checkpoint)
     results = sweeper.sweep(setup, np.arange(nodes), nodes, "Assessing")
+    first_damage = results[:, DAMAGE].copy()
     for _ in range(_ROUNDS if setup.redoes_worst else 0):
         if len(rows := _worth_redoing(results)) == 0:
             break
@@ -166,6 +190,10 @@ def assess_all(
             setup.with_analysis(correction="incremental"), rows, nodes, "Redoing the worst nodes"
         )
     _check_the_worst(sweeper, setup, results)
+    if setup.analysis.correction == "incremental":
+        _flag_relaxed(setup, results, _neuber_damage(sweeper, setup, results))
+    elif setup.redoes_worst:
+        _flag_relaxed(setup, results, first_damage)
     return results
 
 

@@ -10,6 +10,7 @@ from ..kernels import jiang_sehitoglu as plasticity
 from ..kernels.jit import Floats
 from ..kernels.lemaitre import Law, integrate_loops
 from ..kernels.pseudo_stress import (
+    DRIFT,
     FLOW,
     INTEGRAL,
     OUTCOME_SIZE,
@@ -34,6 +35,8 @@ _NO_SIGNALS = np.zeros((0, 0))
 # A loop is too coarse to integrate if this share of its damage comes from steps
 # longer than this share of the peak stress.
 _COARSE_SHARE, _LONG_STEP = 0.05, 0.5
+# Loops have not settled if a pass moves them by this share of their plastic strain range.
+_MOST_DRIFT = 0.05
 
 
 class PlasticRoute:
@@ -153,6 +156,10 @@ class PlasticRoute:
             results = self.on_local_histories.assess(stress, strain)
         given = [columns.GIVEN_PEAK, columns.NON_PROPORTIONALITY]
         results[:, given] = self._describe(elastic, np.zeros((0, 0, 6)), self.signals)[:, given]
+        drifts = self.setup.closed & (outcomes[:, DRIFT] > _MOST_DRIFT)
+        results[:, columns.FLAGS] = (
+            results[:, columns.FLAGS].astype(int) | columns.UNSETTLED * drifts
+        )
         reasons = np.where(
             outcomes[failed, STATUS] == plasticity.OVERLOADED,
             columns.OVERLOADED,

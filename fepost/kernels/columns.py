@@ -11,6 +11,8 @@ MANY_CYCLES, SIGN_IN_DOUBT, OVERLOADED, UNCONVERGED, COARSE_LOOP = 1, 2, 4, 8, 1
 # The plane was found by the search of `long.worst_plane`; the general search has checked that;
 # and found more damage than the tolerance allows.
 CLIMBED, CHECKED, MISSED = 32, 64, 128
+# The incremental correction left loops that still drift; and gave far less damage than Neuber's rule.
+UNSETTLED, RELAXED = 256, 512
 # A node whose plasticity has no solution is taken to break on the first reversal.
 DAMAGE_OF_FAILURE = 4.0
 CORRECTIONS = ("none", "neuber", "glinka", "incremental")
