@@ -12,6 +12,8 @@ from scipy.special import ellipe
 
 import fepost
 from fepost import crack
+from fepost.crack.cycles import History
+from fepost.crack.geometries import EdgeCrack
 
 PLANE_STRAIN = 200000 / 0.91
 
@@ -386,3 +388,14 @@ def test_a_surface_crack_rides_on_the_threshold_in_few_steps():
         PARIS, "surface", thickness=10, initial=0.5, history=[-120, -120], bending_history=[0, 200]
     )
     assert len(closing.size) < 2000 and 3 < closing.final_size < 4.2
+
+
+@pytest.mark.parametrize("independent", [0, 1, 2, 3])
+def test_the_outline_of_a_long_history_keeps_the_section_stress(independent):
+    rng = np.random.default_rng(independent)
+    loads = 30 + rng.normal(0, 40, (3, independent)) @ rng.normal(size=(independent, 3000))
+    crack, outline = EdgeCrack(20), History(loads).outline
+    for size in np.array([[1.0], [8.0], [15.0]]):
+        assert crack.section_stress(size, outline).max() == pytest.approx(
+            crack.section_stress(size, loads).max(), rel=1e-9
+        )

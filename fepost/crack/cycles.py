@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 # A mode whose range and travel are both below this share of the largest only follows the others.
 _MINOR = 0.05
+_MANY_SAMPLES = 1000
 _PRECEDENCE = np.array([[1.0], [1 - 1e-6], [1 - 2e-6]])  # settles ties between the modes
 
 
@@ -41,6 +42,15 @@ class History:
             ends, kinds = np.unique([high[0], low[0]], axis=1, return_inverse=True)
             counts = np.bincount(kinds.ravel(), count, ends.shape[1]).astype(float)
             self._in_step = Cycles(ends[:1], ends[1:], counts)
+
+    @cached_property
+    def outline(self) -> Floats:
+        """The instants among which any convex measure of the loads has its peak."""
+        if self.signals.shape[1] < _MANY_SAMPLES:
+            return self.signals
+        from ..engine.channels import independent_channels, outline_samples
+
+        return self.signals[:, outline_samples(independent_channels(self.signals)[0])]
 
     @cached_property
     def _counter(self) -> "Counter":
@@ -92,8 +102,9 @@ class History:
         leaders = np.flatnonzero(np.any(sizes >= _MINOR * sizes.max(axis=1, keepdims=True), axis=0))
         for leading in leaders.tolist():
             high, low, counts = self._all_parts(signals, leading)
-            is_own = leaders[((high - low) * _PRECEDENCE)[leaders].argmax(axis=0)] == leading
-            owned.append((high[:, is_own], low[:, is_own], counts[is_own]))
+            ranges = (high - low) * _PRECEDENCE
+            is_own = ranges[leading] >= ranges[leaders].max(axis=0)
+            owned.append(tuple(own.compress(is_own, axis=-1) for own in (high, low, counts)))
             if not is_own.all():
                 moves = is_own | (np.arange(3)[:, None] == leading)
                 middle = (high + low) / 2

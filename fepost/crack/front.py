@@ -82,13 +82,13 @@ class Front:
             ranges = ranges * self._plastic(sizes, factors, ranges)
         advance = self.law.rate(ranges, ratios) @ count[acts] if self.law else 0.0
         peak, top = max(peaks.max(), np.max(ranges / (1 - ratios))), ranges.argmax()
-        opening, _, tearing = by_mode[:, acts][:, top]
+        opening, _, tearing = by_mode[:, np.flatnonzero(acts)[top]]
         return Point(
             *map(float, (advance, count.sum(), peak, opening, tearing, ranges[top], ratios[top]))
         )
 
     def section_stress(self, sizes: Floats) -> float:
-        return float(self.geometry.section_stress(sizes, self.history.signals).max())
+        return float(self.geometry.section_stress(sizes, self.history.outline).max())
 
     def at(self, sizes: Floats) -> list[Point]:
         """One for each size. Of several ways to count, the fastest holds."""

@@ -25,7 +25,7 @@ from .sampling import Profile, Sampler
 from .weight_functions import ProfileCrack
 
 # Each step counts the history anew, so a long one gets the coarser tolerance.
-_TOLERANCES, _LONG = (1e-4, 1e-3), 20_000
+_TOLERANCES, _LONG = (1e-4, 1e-3), 5_000
 _MUCH_SOONER = 0.8  # a share of the growth life
 
 

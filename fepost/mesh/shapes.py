@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -29,18 +30,21 @@ class Shape:
     def is_quadratic(self) -> bool:
         return len(self.nodes) > self.corners
 
+    @cached_property
+    def _coefficients(self) -> NDArray[np.floating]:
+        return np.linalg.pinv(monomials(self.nodes, self.powers))
+
     def functions(self, places: Floats) -> Floats:
         """(places, nodes): the shape functions."""
-        return monomials(places, self.powers) @ np.linalg.pinv(monomials(self.nodes, self.powers))
+        return monomials(places, self.powers) @ self._coefficients
 
     def gradients(self, places: Floats) -> Floats:
         """(places, dimension, nodes): the shape functions' derivatives."""
-        inverse = np.linalg.pinv(monomials(self.nodes, self.powers))
         by_axis = (
             self.powers[:, axis] * monomials(places, np.maximum(self.powers - step, 0))
             for axis, step in enumerate(np.eye(self.dimension, dtype=np.int64))
         )
-        return np.stack([own @ inverse for own in by_axis], axis=1)
+        return np.stack([own @ self._coefficients for own in by_axis], axis=1)
 
     def outside(self, places: Floats) -> Floats:
         """How far beyond the element they lie, as a share of its size; negative within it."""
