@@ -96,7 +96,7 @@ class View:
         width, height, _ = high - low
         return 0.5 * (low + high) @ basis, 0.6 * max(height, width / aspect) or self.size
 
-    def point(self, camera: pv.Camera, focus: NDArray, half_height: float) -> None:
+    def point(self, camera: "pv.Camera", focus: NDArray, half_height: float) -> None:
         camera.enable_parallel_projection()
         camera.focal_point, camera.position = focus, focus + 2 * self.size * self.towards
         camera.up, camera.parallel_scale = self.up, half_height
