@@ -144,6 +144,8 @@ def _check_the_worst(sweeper: Sweeper, setup: Setup, results: Floats) -> None:
 
     After a miss, it goes on to the nodes that twice that miss would make the worst.
     """
+    if not np.any(results[:, FLAGS].astype(int) & CLIMBED):
+        return
     worst = np.argsort(-results[:, DAMAGE], kind="stable")[:_MOST_CHECKED]
     first = int(np.clip(len(results) // _NODES_PER_CHECK, 1, _FIRST_CHECKED))
     rows, rest = (
