@@ -15,6 +15,7 @@ from .notch_support import Geometry, Lines, support_factor
 from .notes import Notes, counted
 from .residual_stress import surface_tensors
 from .stack import Stack
+from .stress_range import main_weights
 
 if TYPE_CHECKING:
     from .plan import Plan, Region
@@ -56,6 +57,12 @@ class Face:
         if signals is None or (self.support is None and self.residual is None):
             return signals
         return np.vstack([signals, np.ones(signals.shape[1])])
+
+    def main_range(self, row: int) -> tuple[Floats, Floats]:
+        """At this of the known rows: the weight of each case in it, and its stress."""
+        stress = self.stack.take(self.known[[row]])[..., :6]
+        weights = main_weights(stress, self.region.timeline.ranges)[0]
+        return weights, weights @ stress[0]
 
     def model_stress(self, nodes: Rows) -> Floats | None:
         """(nodes, cases, 6) as the model has it; None unless the stack holds that for them all."""

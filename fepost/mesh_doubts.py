@@ -12,7 +12,7 @@ from .mesh.patches import patches_round
 from .mesh.shapes import SHAPES
 from .model import Floats, Integers
 from .outcome import Outcome
-from .stress_range import main_principal, main_weights, matrices, relative_projectors
+from .stress_range import main_principal, matrices, relative_projectors
 
 SHARP, NOT_FREE, COARSE = "sharp inner corner", "support or load", "coarse mesh"
 ADVICE = {
@@ -58,8 +58,7 @@ def _doubt(patch: pv.UnstructuredGrid, centre: int, ranges: Floats) -> str:
 
 def _weights(face: Face, row: int) -> Floats:
     """For each case. Of many steps, the two that lie farthest apart will do."""
-    stress = face.stack.take(face.known[[row]])[..., :6]
-    weights = main_weights(stress, face.region.timeline.ranges)[0]
+    weights, _ = face.main_range(row)
     if face.signals is not None or len(weights) <= _MOST_CASES:
         return weights
     ends = np.zeros(len(weights))

@@ -13,7 +13,7 @@ from ..mesh.interpolation import Interpolator
 from ..mesh.patches import patches_round
 from ..model import NEGATIVE, POSITIVE, Floats
 from ..outcome import Outcome
-from ..stress_range import main_principal, main_weights, matrices, projectors
+from ..stress_range import main_principal, matrices, projectors
 from .depth_lines import SAMPLES, DepthLine, depth_line, ways_in
 
 # Of two ways in, the stress must fall by this share more along one for that to be chosen.
@@ -67,13 +67,10 @@ class Sampler:
 
     def _sites(self, node: int, facet_normals: Floats, sheet: Floats) -> Iterator[_Site]:
         own, row = self._outcome.place_of(node)
-        stress = own.face.stack.take(own.face.known[[row]])[..., :6]
-        weights = main_weights(stress, own.face.region.timeline.ranges)[0]
+        weights, main = own.face.main_range(row)
         given = None if self._crack.direction is None else np.array(self._crack.direction)
         start, farthest = self._model.points[node], self._model.grid.length
-        for plane, may_lead in self._planes(
-            own.results[row, NORMAL : NORMAL + 3], weights @ stress[0]
-        ):
+        for plane, may_lead in self._planes(own.results[row, NORMAL : NORMAL + 3], main):
             ways = ways_in(facet_normals, plane, sheet, given) if len(facet_normals) else []
             lines = [depth_line(self._interpolator, start, way, farthest) for way in ways]
             lines = [line for line in lines if line.wall > 0]

@@ -64,14 +64,6 @@ def _part(
     return theta, c * r * max(theta * (1.0 - cosine**2) + slope * cosine * (cosine - power), 0.0)
 
 
-@hot_kernel
-def back_stress(model: Hardening) -> Five:
-    total = NONE
-    for index in range(len(model.c)):
-        total = plus(total, 1.0, get(model.parts, index))
-    return total
-
-
 @kernel
 def find_flow(
     model: Hardening, scale: float, trial: Five, stiffness: Five, back: Five
