@@ -12,6 +12,8 @@ from numba.core import types
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
+from .linking import BuildingBlockCompiler
+
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,6 +27,7 @@ _OPTIONS = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
 }
+_BUILDING_BLOCK = {"no_cpython_wrapper": True, "pipeline_class": BuildingBlockCompiler}
 
 
 def _cache_folder() -> str:
@@ -46,7 +49,7 @@ class _PlainArguments(CPUDispatcher):
         return super().get_call_template([types.unliteral(kind) for kind in args], kws)
 
 
-def _compiled(function: Function, **options: bool | str) -> Any:
+def _compiled(function: Function, **options: Any) -> Any:
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     if isinstance(dispatcher, CPUDispatcher):  # it is not under NUMBA_DISABLE_JIT
         dispatcher.__class__ = _PlainArguments
@@ -55,17 +58,17 @@ def _compiled(function: Function, **options: bool | str) -> Any:
 
 def kernel(function: Function) -> Function:
     """Compile a building block. Only kernels may call it: Python would find no way in."""
-    return cast(Function, _compiled(function, no_cpython_wrapper=True))
+    return cast(Function, _compiled(function, **_BUILDING_BLOCK))
 
 
 def hot_kernel(function: Function) -> Function:
     """As `kernel`, but merged into its callers, where a call would cost more than its work."""
-    return cast(Function, _compiled(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _compiled(function, **_BUILDING_BLOCK, forceinline=True))
 
 
 def step(function: Function) -> Function:
     """A part of one kernel, compiled only as that. A kernel of its own would compile its callees again."""
-    return cast(Function, _compiled(function, no_cpython_wrapper=True, inline="always"))
+    return cast(Function, _compiled(function, **_BUILDING_BLOCK, inline="always"))
 
 
 def entry_point(function: Function) -> Function:
