@@ -1,126 +1,153 @@
-"""The jobs of throughput.py against a dense scan of plane orientations, at sampled nodes.
+"""The search for long histories against a dense scan of plane orientations, on the drilled shaft.
 
-The scan rates a 10° grid of normals and shear directions, then clouds of planes round the hundred
-best that shrink from 5° to 0.2°. It shares the count on one plane with fepost, which the tests check
-against a slow version, and nothing of the search.
+The scan rates a 10° grid of normals and shear directions on the whole history, then clouds of planes
+round the hundred best that shrink from 5° to 0.1°. It shares the count on a plane with fepost, which
+the tests check against a slow version, and nothing of the search.
 """
 
 from concurrent.futures import ThreadPoolExecutor
 
 import numba
 import numpy as np
-from common import LOADS, ROWS, choose, mesh_of, unit_cases
 from scipy.spatial.transform import Rotation
+from shaft_jobs import ROWS, choose, nodes_of
 
 import fepost
-from fepost.engine.channels import Channels, long_loads, long_tensors
-from fepost.kernels.columns import RESULT_SIZE
-from fepost.kernels.long.damage import steps_of
-from fepost.kernels.long.node import load_node, new_builder
-from fepost.kernels.long.plane import Bench, View, new_tally, rate
-from fepost.kernels.long.reference import by_reference
+from fepost.engine import Workers
+from fepost.engine.channels import long_loads, long_tensors
+from fepost.engine.counting import LongSearch, _least_radius
+from fepost.engine.routes import channels_of
+from fepost.kernels.lanes import BATCH, aligned, put
+from fepost.kernels.long.batch import planes_at, put_planes
+from fepost.kernels.long.driver import load_parts
+from fepost.kernels.long.parts import parts_of
+from fepost.kernels.long.rating import rate_batch
+from fepost.kernels.long.workspace import Scratch
+from fepost.kernels.reference import by_reference
 from fepost.plan import prepare
 
-# The spread in radians, how many planes are kept and drawn, and the gate as a share of the largest range.
+# The spread in radians, and how many planes are kept and drawn.
 CLOUDS = [
-    (0.08, 100, 1500, 0.3),
-    (0.04, 100, 1500, 0.3),
-    (0.02, 100, 1200, 0.25),
-    (0.01, 60, 600, 0.2),
-    (0.004, 20, 200, 0.15),
+    (0.08, 96, 1504),
+    (0.04, 96, 1504),
+    (0.02, 96, 1200),
+    (0.01, 48, 608),
+    (0.004, 16, 304),
+    (0.002, 16, 208),
 ]
 
 
 @numba.njit(nogil=True, _nrt=False)
-def _rate_frames(tensors, loads, notch, builder, bench, result, frames, gate, damage):
-    extent = load_node(
+def _rate(tensors, loads, notch, least_radius, search, given_work, result, planes, scores):
+    work = by_reference(given_work)
+    whole = load_parts(
         tensors,
         tensors[:0],
         by_reference(loads),
-        True,
         by_reference(notch),
-        notch.elastic_limit,
-        by_reference(builder),
+        least_radius,
+        search.counting,
+        work,
         result,
     )
-    view, shared = View(extent, gate, True, 500.0, 0.0), by_reference(bench)
-    for index in range(len(frames)):
-        f = frames[index]
-        damage[index] = rate(
-            shared, view, ((f[0, 0], f[1, 0], f[2, 0]), (f[0, 1], f[1, 1], f[2, 1])), 0.0
-        )
+    for index in range(0, planes.shape[1], BATCH):
+        put_planes(work.context.batch.planes, 0, planes_at(planes, index))
+        put(scores, index, rate_batch(work.context, whole))
 
 
 def ten_degree_grid(of_shear):
-    steps = np.arange(0, 180, 10)
+    """With fewer normals towards the pole."""
     angles = [
         (turn, tilt, twist)
-        for turn in steps
-        for tilt in steps - 90
-        for twist in (steps if of_shear else [0])
-    ]
-    return Rotation.from_euler("ZYX", angles, degrees=True).as_matrix()
-
-
-def scan(plan, channels, tensors, grid):
-    """The largest damage that the scan finds, that on the grid, and that of another maximum."""
-    setup, loads, rng = plan.regions[0].setup, long_loads(channels, 0), np.random.default_rng(0)
-    builder, of_shear = new_builder(loads.samples, len(loads.channels)), len(grid) > 400
-    bench = Bench(
-        builder.history, setup.rule, steps_of(setup.rule.ladder), new_tally(loads.samples)
-    )
-
-    def damage_on(frames, gate):
-        damage, frames = np.zeros(len(frames)), np.ascontiguousarray(frames)
-        _rate_frames(
-            tensors, loads, setup.notch, builder, bench, np.zeros(RESULT_SIZE), frames, gate, damage
+        for tilt in range(0, 91, 10)
+        for turn in np.linspace(
+            0, 360, max(round(36 * np.cos(np.radians(tilt))), 1), endpoint=False
         )
-        return damage
+        for twist in (range(0, 180, 10) if of_shear else [0])
+    ]
+    return Rotation.from_euler(
+        "ZYX", np.resize(angles, (-(-len(angles) // BATCH) * BATCH, 3)), degrees=True
+    ).as_matrix()
 
-    frames, damage, rival = grid, damage_on(grid, 0.35), 0.0
-    on_grid = damage_on(grid[np.argsort(-damage)[:8]], 0.0).max()
-    for spread, kept, drawn, gate in CLOUDS:
-        best, drawn = frames[np.argsort(-damage)[:kept]], drawn if of_shear else drawn // 3
-        turns = Rotation.from_rotvec(spread * rng.standard_normal((drawn, 3))).as_matrix()
-        frames = np.concatenate([best, best[np.arange(drawn) % kept] @ turns])
-        damage = damage_on(frames, gate)
-        is_far = np.abs(frames[:, :, 0] @ frames[damage.argmax(), :, 0]) < np.cos(np.radians(20))
-        rival = max(rival, damage[is_far].max(initial=0) / damage.max())
-    return max(damage_on(frames[np.argsort(-damage)[:8]], 0.0).max(), on_grid), on_grid, rival
+
+class Scan:
+    def __init__(self, tables):
+        region = prepare(tables).regions[0]
+        self.setup, self.channels = region.setup, channels_of(region.setup, region.timeline.signals)
+        self.search = LongSearch(self.setup, self.channels, self.channels, Workers())
+        self.grid = ten_degree_grid(self.setup.counts_shear)
+
+    def _rater(self, cases):
+        setup, search, loads = self.setup, self.search, long_loads(self.channels, 0)
+        parts, tensors = (
+            parts_of(loads.samples, setup.segments),
+            long_tensors(self.channels, cases[None])[0],
+        )
+        scratch = Scratch(loads.samples, len(loads.channels), len(parts), setup.counts_shear)
+        work = scratch.workspace(
+            setup.rule, search.tables, search.effort, search.ranking, parts, setup.segments
+        )
+        node = (
+            tensors,
+            loads,
+            setup.notch,
+            _least_radius(setup),
+            setup.search,
+            work,
+            np.zeros(setup.width),
+        )
+
+        def damage_on(frames):
+            planes, scores = aligned(6, len(frames)), aligned(len(frames))
+            planes[:3], planes[3:] = frames[:, :, 0].T, frames[:, :, 1].T
+            _rate(*node, planes, scores)
+            return self.channels.periods * np.exp2(scores.astype(float))
+
+        return damage_on
+
+    def __call__(self, cases):
+        """The largest damage that the scan finds, and that on its grid."""
+        damage_on, rng, frames = self._rater(cases), np.random.default_rng(0), self.grid
+        on_grid = (damage := damage_on(frames)).max()
+        for spread, kept, drawn in CLOUDS:
+            best = frames[np.argsort(-damage)[:kept]]
+            turns = Rotation.from_rotvec(spread * rng.standard_normal((drawn, 3))).as_matrix()
+            frames = np.concatenate([best, best[np.arange(drawn) % kept] @ turns])
+            damage = damage_on(frames)
+        return damage.max(), on_grid
+
+
+def misses(row, load, nodes, samples):
+    """Of fepost and of the grid, at the nodes whose life is below the cap."""
+    signals = row.signals(load, samples)
+    correction = prepare(row.job(1, signals)).regions[0].setup.analysis.correction
+    tables = row.job(nodes, signals, correction=correction)
+    result, scan = fepost.run(tables), Scan(tables)
+    with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
+        dense, on_grid = np.transpose(
+            list(pool.map(scan, nodes_of(nodes, row.channels)[0].swapaxes(0, 1)))
+        )
+    if result.damage_bound is not None and np.any(dense > result.damage_bound):
+        raise RuntimeError("The scan found a plane above damage_bound.")
+    counts = dense * scan.setup.analysis.life_cap > 1
+    return dense[counts] / result.damage[counts] - 1, dense[counts] / on_grid[counts] - 1
 
 
 def main():
-    chosen = choose(__doc__, 1000)
-    print(
-        f"{chosen.nodes:,} of 100,000 nodes x {chosen.samples:,} samples."
-        " A miss is the scan's damage over the other, less 1.\n"
-    )
-    print(
-        "| Job | Load | With two maxima within 5% | Worst miss | Misses over 1% | 10° grid: median, worst |"
-    )
+    rows = ["42CrMo4", "steel:800", "1045", "events", "swt", "findley"]
+    chosen = choose(__doc__, rows, ["road's end", "sea"], 1000, 4000)
+    print(f"{chosen.samples:,} samples. A miss is the scan's damage over the other, less 1.\n")
+    print("| Job | Nodes | Misses over 1% | Worst miss | A 10° grid's median miss | Its worst |")
     print("| --- " * 6 + "|")
     for row in map(ROWS.get, chosen.rows):
-        cases, points = unit_cases(100_000, row.channels)
-        sample = np.random.default_rng(7).choice(100_000, chosen.nodes, replace=False)
-        for load in chosen.loads:
-            signals = row.size * LOADS[load](row.channels, chosen.samples)
-            job = row.job(mesh_of(cases[:, sample], points[sample]), signals)
-            result, plan, channels = fepost.run(job), prepare(job), Channels.of(signals, True)
-            grid = ten_degree_grid(plan.regions[0].setup.rule.channels[0, 2] != 0)
-            tensors = long_tensors(channels, cases[:, sample].swapaxes(0, 1))
-            with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
-                scans = pool.map(
-                    scan, *zip(*((plan, channels, node, grid) for node in tensors), strict=True)
-                )
-                dense, on_grid, rival = np.transpose(list(scans))
-            miss, grid_miss = dense / result.damage - 1, dense / on_grid - 1
-            print(
-                f"| {row} | {load} | {np.sum(rival > 0.95)} | {miss.max():.2%} | {np.sum(miss > 0.01)} |"
-                f" {np.median(grid_miss):.0%}, {grid_miss.max():.0%} |",
-                flush=True,
-            )
-            if result.damage_bound is not None and np.any(dense > result.damage_bound):
-                raise RuntimeError("The scan found a plane above damage_bound.")
+        miss, of_grid = np.hstack(
+            [misses(row, load, chosen.nodes, chosen.samples) for load in chosen.loads]
+        )
+        print(
+            f"| {row} | {len(miss):,} | {np.sum(miss > 0.01)} | {miss.max():.1%} |"
+            f" {np.median(of_grid):.0%} | {of_grid.max():.0%} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -1,10 +1,8 @@
 """Inputs and yardsticks shared by the benchmarks."""
 
-import argparse
 import resource
 import sys
 import time
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +15,6 @@ import fepost
 
 ROOT = Path(__file__).resolve().parents[1]
 SHAFT = ROOT / "examples/notched_shaft"
-MEASURED = ROOT.parent / "shared/results/loads"
 
 
 def unit_cases(nodes, channels):
@@ -58,30 +55,6 @@ def noise(channels, samples, seed=1):
     return signals / signals.std(axis=1, keepdims=True)
 
 
-def measured(name, channels, samples):
-    """A measured record, started at another place for each channel, with the peak of the noise."""
-    values = np.loadtxt(MEASURED / name, ndmin=2)[:, -1]
-    starts = len(values) * np.arange(channels) // channels
-    return (
-        4
-        * np.array([np.resize(np.roll(values, start), samples) for start in starts])
-        / abs(values).max()
-    )
-
-
-def correlated(channels, samples):
-    """Noise whose channels have a correlation of 0.8."""
-    return 0.8**0.5 * noise(1, samples) + 0.2**0.5 * noise(channels, samples, seed=5)
-
-
-LOADS = {
-    "noise": noise,
-    "correlated": correlated,
-    "sea": partial(measured, "wafo_sea.dat"),
-    "drifting": partial(measured, "rfcnt_long_series.csv"),
-}
-
-
 class Row(NamedTuple):
     """A job. Its loads are `size` N·m times signals that peak near 4, so that the fillet yields."""
 
@@ -114,23 +87,8 @@ ROWS = {
     "table": Row(3, "normal-stress", "6082-T6", 45),
     "one": Row(1, "swt", "42CrMo4", 130, "neuber"),
     "swt": Row(3, "swt", "42CrMo4", 90, "neuber"),
-    "fatemi-socie": Row(3, "fatemi-socie", "42CrMo4", 90, "neuber"),
     "findley": Row(3, "findley", "42CrMo4", 90),
-    "twelve": Row(12, "normal-stress", "6082-T6", 25),
-    # Flatter curves make more cycles matter.
-    "swt-1045": Row(3, "swt", "1045", 50, "neuber"),
-    "findley-6082": Row(3, "findley", "6082-T6", 45),
 }
-
-
-def choose(description, nodes):
-    parser = argparse.ArgumentParser(description=description)
-    present = [name for name in LOADS if MEASURED.is_dir() or not isinstance(LOADS[name], partial)]
-    parser.add_argument("--rows", nargs="+", choices=ROWS, default=list(ROWS)[:6])
-    parser.add_argument("--loads", nargs="+", choices=present, default=present)
-    parser.add_argument("--nodes", type=int, default=nodes)
-    parser.add_argument("--samples", type=int, default=10_000)
-    return parser.parse_args()
 
 
 def timed(function, *arguments, **keys):

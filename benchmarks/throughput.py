@@ -1,48 +1,41 @@
 """Nodes a second for the whole of fepost.run, over those of pyLife's counter on 18 planes a node.
 
-Under the first load it also times one thread, a plain numba loop and the default life_cap.
+Both use one thread. Under the first load it also gives the gain from all cores.
 """
 
-from common import LOADS, ROWS, choose, mesh_of, timed, unit_cases
-from yardsticks import plain_rate, pylife_rate, pylife_vectorised_rate
+from common import timed
+from shaft_jobs import ROWS, choose, nodes_of
+from yardsticks import pylife_rate
 
 import fepost
+from fepost.engine import reuse
+
+
+def seconds(tables, threads):
+    reuse.forget()  # or a second run would find its load prepared
+    return timed(fepost.run, tables, threads=threads)[0]
 
 
 def main():
-    chosen = choose(__doc__, 100_000)
+    chosen = choose(__doc__, list(ROWS), ["road", "sea"], 8880)
     print(f"{chosen.nodes:,} nodes x {chosen.samples:,} samples\n")
-    print("| Job | Load | Nodes/s | pyLife | Ratio | One thread | Plain loop | Gain from the cap |")
-    print("| --- " * 8 + "|")
+    print(f"| Job | {' | '.join(chosen.loads)} | Nodes/s | pyLife's | Gain from all cores |")
+    print("| --- " * (4 + len(chosen.loads)) + "|")
     for row in map(ROWS.get, chosen.rows):
-        cases, points = unit_cases(chosen.nodes, row.channels)
-        mesh, few = mesh_of(cases, points), mesh_of(cases[:, :4000], points[:4000])
+        cases, ratios, rest = nodes_of(chosen.nodes, row.channels)[0], [], ""
         for load in chosen.loads:
-            signals = row.size * LOADS[load](row.channels, chosen.samples)
-            if is_first := load == chosen.loads[0]:
-                fepost.run(row.job(few, signals))  # compiles
+            signals = row.signals(load, chosen.samples)
+            tables = row.job(chosen.nodes, signals)
+            fepost.run(row.job(100, signals))  # compiles
             # The yardstick is timed before and after, as a shared machine's speed drifts.
-            before = pylife_rate(cases, signals)
-            seconds = timed(fepost.run, row.job(mesh, signals))[0]
-            pylife, rate = (before + pylife_rate(cases, signals)) / 2, chosen.nodes / seconds
-            line = f"| {row} | {load} | {rate:,.0f} | {pylife:.0f} | {rate / pylife:.1f} |"
-            if not is_first:
-                print(line, "| | |", flush=True)
-                continue
-            alone = chosen.nodes / timed(fepost.run, row.job(mesh, signals), threads=1)[0]
-            capped = timed(fepost.run, row.job(mesh, signals, life_cap=1e12))[0]
-            plain = plain_rate(cases, signals)
-            print(
-                line,
-                f"{alone / pylife:.1f} | {plain / pylife:.1f} | {seconds / capped:.1f} |",
-                flush=True,
+            before, rate = pylife_rate(cases, signals), chosen.nodes / seconds(tables, 1)
+            pylife = (before + pylife_rate(cases, signals)) / 2
+            ratios.append(f"{rate / pylife:.1f}")
+            rest = (
+                rest
+                or f"{rate:,.0f} | {pylife:.0f} | {chosen.nodes / seconds(tables, None) / rate:.1f}"
             )
-            if row.channels == 1:
-                vectorised = pylife_vectorised_rate(cases, signals[0])
-                print(
-                    f"| pyLife's vectorised path | {load} | {vectorised:,.0f} | {pylife:.0f} |"
-                    f" {vectorised / pylife:.1f} | | | |"
-                )
+        print(f"| {row} | {' | '.join(ratios)} | {rest} |", flush=True)
 
 
 if __name__ == "__main__":

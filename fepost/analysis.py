@@ -1,5 +1,6 @@
 """Runs a job: gathers each region's stress, assesses it and concludes."""
 
+import math
 import os
 from collections.abc import Mapping
 from contextlib import nullcontext
@@ -12,15 +13,15 @@ import numpy as np
 from .background import interruptibly
 from .conclusion import conclude
 from .cores import serial_blas
-from .engine import Progress, Rows, Setup, Sweeper, Workers, assess_all
+from .engine import Progress, Workers, assess_all
 from .engine.blocks import silently
 from .engine.checkpoint import Checkpoint
 from .engine.cluster import Cluster
-from .engine.safety import safety_factors
 from .errors import FileError, JobError
 from .faces import Face, FaceGatherer
 from .files import PathLike
 from .fingerprint import Digest, fingerprint
+from .focus import assess_in_focus
 from .job import Job
 from .model import NEGATIVE, POSITIVE, SOLID, Floats
 from .notes import Notes
@@ -28,6 +29,7 @@ from .outcome import Assessed
 from .output.folder import check_folder
 from .plan import Plan, prepare
 from .result import Result
+from .safety_map import with_safety, with_safety_in_focus
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -65,20 +67,23 @@ def _gather_faces(plan: Plan, progress: Progress, digest: Digest | None) -> list
 
 
 def assess_face(face: Face, workers: Workers, checkpoint: Checkpoint | None = None) -> Assessed:
+    """Resolves every node."""
     setup, size = face.region.setup, len(face.known)
     if size == 0:
         return Assessed(face, np.zeros((0, setup.width)))
-    results = assess_all(setup, face.signals, face.source, size, workers, checkpoint)
-    if not (target := setup.analysis.target_life):
-        return Assessed(face, results)
+    assessed = Assessed(
+        face, assess_all(setup, face.signals, face.source, size, workers, checkpoint)
+    )
+    return with_safety(assessed, workers, checkpoint)
 
-    def trial(own: Setup, rows: Rows, factors: Floats) -> Floats:
-        sweeper = Sweeper(
-            face.signals, lambda part: face.source(rows[part], factors[part]), workers, checkpoint
-        )
-        return sweeper.sweep(own, np.arange(len(rows)), size, "Solving for the safety factor")
 
-    return Assessed(face, results, *safety_factors(setup, target, trial, results))
+def _assess_faces(
+    plan: Plan, faces: list[Face], workers: Workers, checkpoint: Checkpoint | None
+) -> list[Assessed]:
+    if math.isinf(plan.job.analysis.focus):
+        return [assess_face(face, workers, checkpoint) for face in faces]
+    focused = assess_in_focus(plan, faces, workers, checkpoint)
+    return with_safety_in_focus(focused, workers, checkpoint)
 
 
 def execute(plan: Plan, workers: Workers, checkpoint: Checkpoint | None = None) -> Result:
@@ -86,7 +91,7 @@ def execute(plan: Plan, workers: Workers, checkpoint: Checkpoint | None = None) 
     values = Digest()
     faces = _gather_faces(plan, workers.progress, values if checkpoint else None)
     with checkpoint.opened(fingerprint(plan, values)) if checkpoint else nullcontext():
-        assessed = [assess_face(face, workers, checkpoint) for face in faces]
+        assessed = _assess_faces(plan, faces, workers, checkpoint)
     workers.progress("Finding hot spots", 0, None)
     return interruptibly(lambda: conclude(plan, assessed))
 

@@ -70,6 +70,12 @@ def conclude(plan: Plan, assessed: list[Assessed]) -> Result:
             " have no life (NaN), and the worst spot could be among them."
         )
     _check_regions(outcome)
+    if estimated := int(np.sum(~outcome.resolved & ~np.isnan(outcome.life))):
+        notes.assume(
+            f"With focus = {plan.job.analysis.focus:g}, life is only estimated at"
+            f" {counted(estimated, 'node')}, mostly within a factor of 2. They outlive the shortest life"
+            " by more than the focus, and `resolved` is false there."
+        )
     if outcome.safety is not None:
         _check_safety(outcome, outcome.safety, notes)
     hotspots = find_hotspots(outcome)

@@ -10,7 +10,7 @@ from . import local_history as cycle
 from .analysis import assess_face
 from .cores import serial_blas
 from .elasticity import contract
-from .engine import Workers
+from .engine import Workers, has_flag
 from .errors import JobError
 from .faces import FaceGatherer
 from .files import PathLike
@@ -156,7 +156,7 @@ def _hemisphere(count: int) -> Floats:
 def _damage_map(history: LocalHistory) -> tuple[Floats, Floats]:
     if not history.setup.has_planes:
         return np.zeros((0, 3)), np.zeros(0)
-    count = _MAP_DIRECTIONS if history.counts_shear else 1
+    count = _MAP_DIRECTIONS if history.setup.counts_shear else 1
     normals = _hemisphere(int(np.clip(_MAP_SAMPLES / count / len(history.stress), *_MAP_NORMALS)))
     return normals, history.damage_on(
         normals, directions_on(normals, np.arange(count) * np.pi / count)
@@ -169,7 +169,7 @@ def _direction(history: LocalHistory, normal: Floats, damage: float) -> Floats:
     angles, step = np.linspace(0, 2 * np.pi, count, endpoint=False, retstep=True)
     directions = directions_on(normal[None], angles)[0]
     widths = np.ptp(matrices(history.stress) @ normal @ directions.T, axis=0)
-    if not history.counts_shear:
+    if not history.setup.counts_shear:
         return directions[widths.argmax()]
     for _ in range(3):
         directions = directions_on(normal[None], angles)
@@ -241,11 +241,14 @@ def _worst_kind(cycles: Floats, moments: list[tuple]) -> tuple[tuple[int, ...], 
 def _quantity(history: LocalHistory) -> str:
     if not history.setup.has_planes:
         return "equivalent stress, MPa"
-    kind = "shear" if history.counts_shear else "normal"
+    kind = "shear" if history.setup.counts_shear else "normal"
     return f"{kind} strain" if history.setup.rule.channels[0, OF_STRAIN] else f"{kind} stress, MPa"
 
 
 def explain_node(plan: Plan, own: Assessed, row: int) -> Explanation:
+    """A node that has only an estimate is resolved first."""
+    if has_flag(own.results[[row]], columns.ESTIMATED)[0]:
+        return _explain_alone(plan, int(plan.model.node_ids[own.nodes[row]]))
     result, region = own.results[row], own.face.region
     history, normal = (
         LocalHistory(own.face, row, result),
@@ -306,22 +309,21 @@ def explain_node(plan: Plan, own: Assessed, row: int) -> Explanation:
     )
 
 
+def _explain_alone(plan: Plan, node_id: int) -> Explanation:
+    gatherer, assessed = FaceGatherer(plan, lambda _: None), []
+    nodes = np.flatnonzero(plan.model.node_ids == node_id)
+    for region in plan.regions:
+        whole = replace(region, setup=region.setup.with_search(least_damage=0.0))
+        sides = (side for side, own in region.sides.items() if np.isin(nodes, own).any())
+        assessed += [
+            assess_face(gatherer.gather(whole, side, nodes, Notes()), Workers()) for side in sides
+        ]
+    if not assessed or not all(len(own.results) for own in assessed):
+        raise JobError(unassessed(node_id, len(nodes) > 0))
+    return explain_node(plan, max(assessed, key=lambda own: own.results[0, columns.DAMAGE]), 0)
+
+
 def explain(job: Job | Mapping[str, Any] | PathLike, node_id: int) -> Explanation:
     """Assess one node of a job, and no other, and tell why it has the life that it has."""
     with serial_blas():
-        plan, assessed = prepare(job), []
-        gatherer, nodes = (
-            FaceGatherer(plan, lambda _: None),
-            np.flatnonzero(plan.model.node_ids == node_id),
-        )
-        for region in plan.regions:
-            search = region.setup.search._replace(least_damage=0.0)
-            whole = replace(region, setup=replace(region.setup, search=search))
-            sides = (side for side, own in region.sides.items() if np.isin(nodes, own).any())
-            assessed += [
-                assess_face(gatherer.gather(whole, side, nodes, Notes()), Workers())
-                for side in sides
-            ]
-        if not assessed or not all(len(own.results) for own in assessed):
-            raise JobError(unassessed(node_id, len(nodes) > 0))
-        return explain_node(plan, max(assessed, key=lambda own: own.results[0, columns.DAMAGE]), 0)
+        return _explain_alone(prepare(job), node_id)

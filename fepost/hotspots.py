@@ -6,7 +6,6 @@ import numpy as np
 
 from .engine import Setup
 from .kernels.columns import DAMAGE, LOCAL_PEAK, NORMAL, PARAMETER, UTILISATION
-from .kernels.cycle_damage import SWT
 from .mesh.peaks import separate_peaks
 from .mesh_doubts import mesh_doubts
 from .outcome import Outcome
@@ -60,11 +59,11 @@ class HotSpot:
 
 def _life_dip(setup: Setup) -> float:
     curve = setup.criterion.curve
-    factor = _STRESS_DIP ** (2 if setup.criterion.formula == SWT else 1)
+    factor = _STRESS_DIP**setup.criterion.stress_power
     return float(np.clip(1e5 * curve.damage(factor * curve.level(1e5)), *_LIFE_DIP))
 
 
-def _peaks(outcome: Outcome) -> list[int]:
+def peak_nodes(outcome: Outcome) -> list[int]:
     model, life = outcome.plan.model, outcome.life
     height = -np.log(np.where(life < outcome.plan.job.analysis.life_cap, life, np.nan))
     if not model._has_positions:
@@ -108,6 +107,6 @@ def _hotspot(outcome: Outcome, rank: int, node: int, doubt: str | None) -> HotSp
 
 
 def find_hotspots(outcome: Outcome) -> list[HotSpot]:
-    peaks = _peaks(outcome)
+    peaks = peak_nodes(outcome)
     doubts = mesh_doubts(outcome, peaks)
     return [_hotspot(outcome, rank, node, doubts.get(node)) for rank, node in enumerate(peaks, 1)]

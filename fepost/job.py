@@ -1,5 +1,6 @@
 """The tables of a job, as typed objects. docs/job.md describes each key."""
 
+import math
 import operator
 import os
 from collections.abc import Mapping
@@ -150,6 +151,8 @@ class Analysis(Table):
     search: Literal["auto", "full"] = "auto"
     """`full` keeps the general plane search at every node of a large job."""
     life_cap: Annotated[float, Field(ge=1)] = 1e12
+    focus: Annotated[float, Field(ge=1)] = math.inf
+    """Lives over this many times the shortest may be estimates."""
     survival: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     notch: Literal["none", "gradient", "point", "line"] = "none"
     """The support that a steep stress gradient gives."""
@@ -198,7 +201,7 @@ class Crack(Table):
         return self
 
 
-_OF_THE_WHOLE_JOB = ("life_cap", "target_life", "life_unit", "units_per_repeat")
+_OF_THE_WHOLE_JOB = ("life_cap", "focus", "target_life", "life_unit", "units_per_repeat")
 _OF_A_METHOD = {"correction", "limit_load_factor", "mean_stress", "plane", "amplitude", "axis"}
 Corner = tuple[Number, Number, Number]
 

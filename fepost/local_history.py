@@ -102,10 +102,6 @@ class LocalHistory:
         damage = self._run(planes.reshape(-1, 6), segments=segments).damage
         return self.periods * damage.reshape(directions.shape[:2])
 
-    @property
-    def counts_shear(self) -> bool:
-        return bool(self.setup.has_planes and self.setup.rule.channels[0, ON_SHEAR])
-
     def projector(self, normal: Floats, direction: Floats) -> Floats:
         """Of the counted channel."""
         channel = self.setup.rule.channels[0] if self.setup.has_planes else np.eye(4)[ON_NORMAL]

@@ -4,9 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .engine import has_flag
 from .faces import Face
-from .kernels.columns import BOUND, DAMAGE, GIVEN_PEAK, LOCAL_PEAK, RESULT_SIZE, UTILISATION
+from .kernels.columns import (
+    BOUND,
+    DAMAGE,
+    ESTIMATED,
+    GIVEN_PEAK,
+    LOCAL_PEAK,
+    RESULT_SIZE,
+    UTILISATION,
+)
 from .model import Floats, Integers
 from .plan import Plan
 from .point import life_from
@@ -77,6 +87,18 @@ class Outcome:
                 is_own = self.owners[own.face.nodes] == number
                 values[own.face.nodes[is_own]] = given[is_own]
         return values
+
+    @cached_property
+    def resolved(self) -> NDArray[np.bool_]:
+        """Where a node has a life, and no face of it has only an estimate that could be its worst."""
+        resolved = ~np.isnan(self.life)
+        for number, own in enumerate(self.assessed):
+            is_estimated = has_flag(own.results, ESTIMATED)
+            nodes, bounds = own.nodes[is_estimated], own.results[is_estimated, BOUND]
+            resolved[nodes] &= (self.owners[nodes] != number) & (
+                bounds <= self.results[nodes, DAMAGE]
+            )
+        return resolved
 
     @cached_property
     def groups(self) -> Floats | None:

@@ -2,21 +2,23 @@
 
 import numpy as np
 
-from .engine import RELAXED_FACTOR, Setup
+from .engine import RELAXED_FACTOR, Setup, calls_for_increments
 from .kernels.columns import (
     CHECKED,
-    CLIMBED,
     COARSE_LOOP,
     CORRECTION,
     CORRECTIONS,
     DAMAGE,
+    ESTIMATED,
     FLAGS,
     GIVEN_PEAK,
     LOCAL_PEAK,
     MANY_CYCLES,
+    MENDED,
     MISSED,
     OVERLOADED,
     RELAXED,
+    SAMPLED,
     SIGN_IN_DOUBT,
     UNCONVERGED,
     UNSETTLED,
@@ -114,15 +116,19 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
                 f"The history has several cycles{where(counted_nodes)}. There shear is counted along the"
                 f" worst direction, and amplitude = '{criterion.amplitude}' is not applied to life."
             )
-    if (climbed := flags & CLIMBED > 0).any():
-        notes.assume(
-            f"The plane was found by the search for long histories{where(climbed)}, whose tolerance is"
-            f" measured and not proved. The general search checked it{where(flags & CHECKED > 0)}."
+    if (sampled := flags & (SAMPLED | ESTIMATED) == SAMPLED).any():
+        mended = flags & MENDED > 0
+        outcome = f", and raised the damage by more than `tolerance`{where(mended)}" * bool(
+            mended.any()
         )
-    if (missed := flags & MISSED > 0).any():
+        notes.assume(
+            f"The plane was found by the search for long histories{where(sampled)}, whose tolerance is"
+            f" measured and not proved. A closer search checked it{where(flags & CHECKED > 0)}{outcome}."
+        )
+    if mesh and (missed := flags & MISSED > 0).any():
         notes.warn(
-            f"The check found more damage than `tolerance` allows{where(missed)}, and mended it. At"
-            " milder nodes, which were not checked, lives may be too long: set search = 'full'."
+            f"The check found far more damage than `tolerance` allows{where(missed)}, and mended it. At"
+            " milder nodes, which were not checked, lives may be too long: set a lower tolerance."
         )
     for flag, reason in FAILURES.items():
         if (failed := flags & flag > 0).any():
@@ -148,11 +154,27 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
             f"The loops of the incremental correction had not settled{where(drifting)}: the strain still"
             " ratchets. Life is that of the last pass, and ratcheting adds no damage of its own."
         )
-    if (
-        setup.redoes_worst
-        and (redone := results[:, CORRECTION] == CORRECTIONS.index("incremental")).any()
-    ):
+    if setup.redoes_worst:
+        _note_corrections(results, notes, mesh=mesh)
+
+
+def _note_corrections(results: Floats, notes: Notes, *, mesh: bool) -> None:
+    """A point is its own worst node, so it may get another correction than it has in a mesh."""
+    redone = int(np.sum(results[:, CORRECTION] == CORRECTIONS.index("incremental")))
+    where = f" at {counted(redone, 'node')}" * mesh
+    remedy = "Name a correction to have the same in both."
+    if redone:
         notes.assume(
-            f"The correction was redone incrementally{where(redone)}, where the path is plastic"
+            f"The correction was redone incrementally{where}, where the path is plastic"
             " and not proportional."
+        )
+    if redone and not mesh:
+        notes.assume(
+            f"In a mesh only the worst nodes are redone, so a milder one's life may differ. {remedy}"
+        )
+    if kept := int(calls_for_increments(results).sum()):
+        notes.assume(
+            f"At {counted(kept, 'milder node')} the path is plastic and not proportional, but keeps"
+            " Neuber's rule. Assessed alone, such a node is redone incrementally, so its life may"
+            f" differ. {remedy}"
         )

@@ -63,6 +63,8 @@ class Result:
     """Repeats of the history to crack initiation, at most `life_cap`."""
     damage: Floats
     """Per repeat. Where life is capped it is below 1 / life_cap and not resolved further."""
+    resolved: NDArray[np.bool_]
+    """True where life is within `tolerance`; false where `focus` left an estimate, or there is no life."""
     damage_bound: Floats | None
     """A damage that no plane can exceed, for the methods where that is proved."""
     critical_plane: Floats
@@ -114,6 +116,7 @@ class Result:
             node_ids=plan.model.node_ids,
             life=outcome.life,
             damage=results[:, DAMAGE].copy(),
+            resolved=outcome.resolved,
             damage_bound=results[:, BOUND].copy() if is_proved else None,
             critical_plane=normals,
             parameter=np.where(normals.any(axis=1), results[:, PARAMETER], np.nan),
@@ -139,6 +142,10 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         """The stress histories stay behind, as they may lie in a scratch file."""
         return {**self.__dict__, "_outcome": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A result from before there was a focus is resolved wherever it has a life."""
+        self.__dict__.update({"resolved": ~np.isnan(state["life"]), **state})
 
     @property
     def life_in_unit(self) -> Floats | None:
@@ -172,6 +179,7 @@ class Result:
                 grid.point_data[name] = values
         for number, shares in enumerate(self.event_shares.values(), 1):
             grid.point_data[f"event_share_{number}"] = shares
+        grid.point_data["resolved"] = self.resolved.astype(np.uint8)
         grid.point_data["node_id"] = self.node_ids
         grid.field_data["format_version"] = [FORMAT_VERSION]
         if estimated := estimated_keys(self.summary):

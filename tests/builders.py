@@ -97,3 +97,15 @@ def channel_loads(signals):
 def from_python(kernel):
     """Kernels that are no entry points can be called only from compiled code."""
     return numba.njit(lambda *arguments: kernel(*arguments))
+
+
+def event_tables(signals, repeats):
+    pairs = enumerate(zip(signals, repeats, strict=True), 1)
+    return [
+        {"name": f"event {n}", "repeats": count, "load": channel_loads(own)}
+        for n, (own, count) in pairs
+    ]
+
+
+def was_long(result):
+    return any("search for long histories" in note for note in result.assumptions)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import fepost
 from fepost.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -57,3 +58,17 @@ def command(tmp_path, monkeypatch, capsys):
 def chromium():
     need(path := shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
     return path
+
+
+@pytest.fixture
+def run_long(monkeypatch):
+    """Runs a small job as if it were large, and without the check of the worst nodes."""
+
+    def run(tables, **keys):
+        with monkeypatch.context() as patch:
+            patch.setattr("fepost.engine.counting.LEAST_WORK", 1)
+            patch.setattr("fepost.engine.counting.LEAST_WORK_IN_SHEAR", 1)
+            patch.setattr("fepost.engine._check_the_worst", lambda *_: None)
+            return fepost.run(tables, **keys)
+
+    return run

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 import slow
-from builders import AXIAL, STEEL, TORSION, channel_loads, cloud, job, noise, sine, tensor
+from builders import AXIAL, STEEL, TORSION, channel_loads, cloud, job, noise, sine, tensor, was_long
 
 import fepost
-import fepost.engine
 from fepost.engine import counting
 
 METAL = {**STEEL, "sn": AXIAL, "sn_shear": TORSION}
@@ -33,26 +32,10 @@ SETTINGS = [
 NAMES = [" ".join(keys.values()) for _, keys in SETTINGS]
 
 
-@pytest.fixture
-def run_long(monkeypatch):
-    """Runs a small job as if it were large, and without the general route's check."""
-
-    def run(tables, **keys):
-        with monkeypatch.context() as patch:
-            patch.setattr(counting, "LEAST_WORK", 1)
-            patch.setattr(counting, "LEAST_WORK_IN_SHEAR", 1)
-            patch.setattr(fepost.engine, "_check_the_worst", lambda *_: None)
-            return fepost.run(tables, **keys)
-
-    return run
-
-
 def closely(tables):
-    return fepost.run({**tables, "analysis": {**tables["analysis"], "tolerance": 0.002}})
-
-
-def was_long(result):
-    return any("search for long histories" in note for note in result.assumptions)
+    return fepost.run(
+        {**tables, "analysis": {**tables["analysis"], "tolerance": 0.002, "search": "full"}}
+    )
 
 
 def random_job(seed, channels, nodes=6, samples=200, size=50):
@@ -164,8 +147,7 @@ def test_the_incremental_correction_takes_the_long_route(run_long):
 
 
 @pytest.mark.parametrize("method", ["swt", "findley"])
-def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, monkeypatch, method):
-    monkeypatch.setattr("fepost.engine.routes.take_turns", lambda _: False)
+def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, method):
     # One large cycle along x, and seventy smaller ones along an oblique axis that do 3% more damage.
     oblique = slow.voigt(np.outer([1, 2, 2], [1, 2, 2]) / 9)
     large, small = np.zeros((2, 150))
@@ -189,11 +171,17 @@ def test_the_higher_of_two_nearly_equal_maxima_wins(run_long, monkeypatch, metho
     assert_alike(result, fepost.run(tables))
 
 
-def test_blocks_of_load_in_different_directions_take_the_general_route(run_long):
-    cases, signals = random_job(3, 3, nodes=2, samples=240)
+@pytest.mark.parametrize(("material", "keys"), SETTINGS, ids=NAMES)
+def test_blocks_of_load_in_different_directions_agree_with_the_general_route(
+    run_long, material, keys
+):
+    cases, signals = random_job(3, 3, nodes=4, samples=240)
     for channel in range(3):
         signals[channel] *= np.arange(240) // 80 == channel
-    assert not was_long(run_long(job(cloud(*cases), channel_loads(signals), method="swt")))
+    tables = job(cloud(*cases), channel_loads(signals), material, life_cap=np.inf, **keys)
+    result = run_long(tables)
+    assert was_long(result)
+    assert_alike(result, closely(tables))
 
 
 def test_the_full_search_can_be_asked_for(run_long):
@@ -208,15 +196,16 @@ def test_a_miss_at_the_worst_node_widens_the_check_and_is_reported(monkeypatch):
     tables = job(cloud(*cases), channel_loads(signals), method="swt", correction="neuber")
     general, honest = fepost.run(tables), counting.CountingRoute._assess_long
 
-    def careless(*arguments):
-        results = honest(*arguments)
-        results[:, 0] *= 0.9
+    def careless(route, *arguments):
+        results = honest(route, *arguments)
+        results[:, 0] *= 0.9 if route.setup.search.tolerance > 0.005 else 1
         return results
 
     monkeypatch.setattr(counting, "LEAST_WORK", 1)
     monkeypatch.setattr(counting.CountingRoute, "_assess_long", careless)
+    monkeypatch.setattr("fepost.engine._FIRST_CHECKED", 1)
     result = fepost.run(tables)
-    np.testing.assert_array_equal(result.damage[:3], general.damage[:3])
+    np.testing.assert_allclose(result.damage / general.damage, [1, 1, 1, 0.9], rtol=0.01)
     assert any("more damage than `tolerance` allows at 3" in text for text in result.warnings)
 
 
@@ -224,7 +213,7 @@ def test_ripples_under_a_preload_are_not_left_out(run_long):
     cases, signals = random_job(8, 2, samples=1500, size=8)
     loads = [*channel_loads(signals), {"case": 3, "mean": 1}]
     tables = job(cloud(*cases, tensor([350] * 6, xy=80)), loads, METAL, method="findley")
-    assert_alike(run_long(tables), fepost.run(tables))
+    assert_alike(run_long(tables), closely(tables))
 
 
 @pytest.mark.parametrize("method", ["normal-stress", "swt", "findley"])

@@ -80,7 +80,7 @@ def build(result: Path, fillet: float = FILLET, finest: float = 0.75) -> None:
 
 
 def write_history(path: Path, samples: int = 1000, rate: float = 50.0) -> None:
-    """Synthetic loads: two independent band-limited noises, the torque about a steady mean."""
+    """Synthetic loads: two independent band-limited noises."""
     noise = np.random.default_rng(42).standard_normal((2, 3 * samples))
     settled = slice(samples, 2 * samples)  # away from the filters' start and end
     bending = sosfiltfilt(butter(2, [1.5, 5], "bandpass", fs=rate, output="sos"), noise[0])[settled]
@@ -88,7 +88,7 @@ def write_history(path: Path, samples: int = 1000, rate: float = 50.0) -> None:
     columns = (
         np.arange(samples) / rate,
         105 * bending / bending.std(),
-        150 + 100 * torque / torque.std(),
+        100 * torque / torque.std(),
     )
     header = "time [s],bending [N m],torsion [N m]"
     np.savetxt(path, np.column_stack(columns), "%.2f", ",", header=header, comments="")

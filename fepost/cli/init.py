@@ -38,6 +38,7 @@ file = {file}
 [analysis]
 method = "auto"              # chosen from the material's curves, or one of:
 {methods}
+focus = 100                  # lives over 100 times the shortest may be estimates; inf resolves all
 # correction = "neuber"      # none, neuber, glinka, incremental; the default suits the method
 # mean_stress = "goodman"    # for normal-stress: none, goodman, gerber, morrow, walker, fkm
 # nodes = "surface"          # or "all"

@@ -1,17 +1,16 @@
 """`fepost run`."""
 
 import logging
+import math
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.progress import Progress, TimeElapsedColumn
-
 from ..notes import counted
 from .console import say, show_notes, show_table
+from .progress import FOCUS_ADVICE, ProgressBar, progress_bar
 
 if TYPE_CHECKING:
     from ..engine import Workers
@@ -30,29 +29,6 @@ _THREAD_VARIABLES = (
     "VTK_SMP_MAX_THREADS",
     "LP_NUM_THREADS",
 )
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Report]:
-    """A bar for the present stage. In a log, a line for each stage."""
-    errors = Console(stderr=True)
-    columns = *Progress.get_default_columns(), TimeElapsedColumn()
-    with Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
-        current, logged = None, set()
-
-        def report(stage: str, done: int, total: int | None) -> None:
-            nonlocal current
-            if stage != current:
-                current = stage
-                for task in bar.task_ids:
-                    bar.remove_task(task)
-                bar.add_task(stage, total=total)
-                if not errors.is_terminal and stage not in logged:
-                    logged.add(stage)
-                    errors.print(f"{stage}...", highlight=False)
-            bar.update(bar.task_ids[0], completed=done)
-
-        yield report
 
 
 def _plan_without_job(tables: dict[str, Any], report: Report) -> "Plan":
@@ -147,16 +123,21 @@ def _cluster_at(address: str | None, report: Report) -> Iterator["Cluster | None
 
 
 def _run_and_save(
-    job: Path | dict[str, Any], out: Path, workers: "Workers", outputs: dict[str, bool]
+    job: Path | dict[str, Any],
+    out: Path,
+    workers: "Workers",
+    report: ProgressBar,
+    outputs: dict[str, bool],
 ) -> tuple["Result", list[Path], int]:
     """Also returns the files written, and the number of results that the checkpoint held."""
     from ..analysis import execute
     from ..cores import serial_blas
+    from ..engine.ahead import compiling_ahead
     from ..engine.checkpoint import Checkpoint
     from ..output.folder import check_folder
     from ..plan import prepare
 
-    checkpoint, report = Checkpoint(out), workers.progress
+    checkpoint = Checkpoint(out)
     report("Reading", 0, None)
     try:
         with serial_blas():
@@ -166,7 +147,9 @@ def _run_and_save(
                 else _plan_without_job(job, report)
             )
             check_folder(out, plan.inputs)
-            result = execute(plan, workers, checkpoint)
+            report.advice = FOCUS_ADVICE if math.isinf(plan.job.analysis.focus) else ""
+            with compiling_ahead(plan.regions[0].setup, workers):
+                result = execute(plan, workers, checkpoint)
         report("Writing", 0, None)
         written = result.save(out, **outputs)
     except BaseException as error:
@@ -186,13 +169,13 @@ def run_command(
     fail_below: float | None,
 ) -> bool:
     """`outputs` holds the keywords of `Result.save`. Returns whether the part passes."""
-    with _libraries_limited_to(threads), _progress_bar() as report:
+    with _libraries_limited_to(threads), progress_bar() as report:
         report("Starting", 0, None)
         from ..engine import Workers
 
         with _cluster_at(scheduler, report) as cluster:
             workers = Workers(threads, report, cluster)
-            result, written, recovered = _run_and_save(job, out, workers, outputs)
+            result, written, recovered = _run_and_save(job, out, workers, report, outputs)
     _show(result)
     if recovered:
         say(f"Resumed an earlier run, which had finished {counted(recovered, 'node result')}.")

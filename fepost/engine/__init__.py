@@ -10,19 +10,22 @@ from numpy.typing import NDArray
 
 from ..kernels.columns import (
     CHECKED,
-    CLIMBED,
     CORRECTION,
     CORRECTIONS,
     DAMAGE,
+    ESTIMATED,
     FLAGS,
     GIVEN_PEAK,
     LOCAL_PEAK,
+    MENDED,
     MISSED,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
     RELAXED,
+    SAMPLED,
 )
 from ..kernels.jit import Floats
+from ..kernels.lanes import BATCH
 from ..methods.criterion import Route
 from .blocks import COMPILING, LARGEST_BLOCK, Pool, Progress, Threads, Workers, run_blocks
 from .checkpoint import Checkpoint
@@ -37,9 +40,11 @@ Source = Callable[[Rows], tuple[Floats, Floats | None]]
 # The fast correction is redone where the path is this wide and this plastic,
 _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
-_NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
-# The general search checks the worst node in this many, up to this number; after misses, to that.
-_NODES_PER_CHECK, _FIRST_CHECKED, _MOST_CHECKED = 2000, 8, 40
+NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
+# So many of the worst nodes are searched again, at this share of the tolerance; after a miss, up to
+# that many. A miss of more than so many times the tolerance is warned of.
+_FIRST_CHECKED, _CLOSER, _MOST_CHECKED, _LARGE_MISS = 32, 0.2, 256, 5
+_COMPARED = 8  # nodes at which the incremental correction is set beside Neuber's
 # Neuber's damage over the largest by increments, from which the difference is pointed out.
 RELAXED_FACTOR = 3
 # The most input in one block.
@@ -97,12 +102,17 @@ class Sweeper:
             results[:] = self.workers.interruptibly(partial(self._one_node, setup, rows, job_size))
         elif spans := self._restore(results):
             with closing(self._pool(setup, rows, job_size)) as pool:
-                for block in run_blocks(pool, spans, self._largest_block(rows), report):
+                grain = BATCH if setup.analysis.correction == "incremental" else 1
+                for block in run_blocks(pool, spans, self._largest_block(rows), report, grain):
                     results[block.part] = block.outcome
                     if self.checkpoint:
                         self.checkpoint.save(block.part.start, block.outcome)
         results[:, CORRECTION] = CORRECTIONS.index(setup.analysis.correction or "none")
         return results
+
+
+def has_flag(results: Floats, flag: int) -> NDArray[np.bool_]:
+    return results[:, FLAGS].astype(int) & flag > 0
 
 
 def calls_for_increments(results: Floats) -> NDArray[np.bool_]:
@@ -113,46 +123,44 @@ def calls_for_increments(results: Floats) -> NDArray[np.bool_]:
 
 
 def _worth_redoing(results: Floats) -> Rows:
-    wanted = calls_for_increments(results)
-    rows = np.flatnonzero(wanted & (results[:, DAMAGE] * _NEAR_WORST > results[:, DAMAGE].max()))
+    wanted = calls_for_increments(results) & ~has_flag(results, ESTIMATED)
+    rows = np.flatnonzero(wanted & (results[:, DAMAGE] * NEAR_WORST > results[:, DAMAGE].max()))
     return rows[np.argsort(-results[rows, DAMAGE], kind="stable")[:_MOST_REDONE]]
 
 
 def _check(sweeper: Sweeper, setup: Setup, results: Floats, checked: Rows) -> float:
-    """Redo these rows by the general search. Returns the largest factor by which damage rose."""
-    before = results[checked, DAMAGE]
+    """Search these rows again, more closely. Returns the largest factor by which damage rose."""
+    before, tolerance = results[checked, DAMAGE], setup.analysis.tolerance
+    closer = setup.with_search(tolerance=_CLOSER * setup.search.tolerance)
     for code in np.unique(results[checked, CORRECTION]):
         rows = checked[results[checked, CORRECTION] == code]
-        # As a job of one node, these take the general route.
-        second = sweeper.sweep(
-            setup.with_analysis(correction=CORRECTIONS[int(code)]),
-            rows,
-            1,
-            "Checking the worst nodes",
+        own = closer.with_analysis(correction=CORRECTIONS[int(code)])
+        second = sweeper.sweep(own, rows, len(results), "Checking the worst nodes")
+        excess = second[:, DAMAGE] - results[rows, DAMAGE]
+        allowed = tolerance * np.maximum(
+            results[rows, DAMAGE], setup.search.least_damage / tolerance
         )
-        first = results[rows, DAMAGE]
-        is_worse = second[:, DAMAGE] > first
-        is_missed = second[:, DAMAGE] > first * (1 + setup.analysis.tolerance)
-        results[rows[is_worse]] = second[is_worse]
-        flags = results[rows, FLAGS].astype(int)
-        results[rows, FLAGS] = flags | CLIMBED | CHECKED | MISSED * is_missed
-    return float(np.max(results[checked, DAMAGE] / np.maximum(before, 1e-300), initial=1.0))
+        results[rows[excess > 0]] = second[excess > 0]
+        flags = CHECKED | MENDED * (excess > allowed) | MISSED * (excess > _LARGE_MISS * allowed)
+        results[rows, FLAGS] = results[rows, FLAGS].astype(int) | flags
+    is_counted = results[checked, DAMAGE] > setup.search.least_damage
+    return float(
+        np.max((results[checked, DAMAGE] / np.maximum(before, 1e-300))[is_counted], initial=1.0)
+    )
 
 
 def _check_the_worst(sweeper: Sweeper, setup: Setup, results: Floats) -> None:
-    """The search on long histories climbs, so the general one has the last word at the worst nodes.
+    """The search by clouds proves nothing, so a closer one has the last word at the worst nodes.
 
     After a miss, it goes on to the nodes that twice that miss would make the worst.
     """
-    if not np.any(results[:, FLAGS].astype(int) & CLIMBED):
+    is_open = has_flag(results, SAMPLED) & ~has_flag(results, CHECKED | ESTIMATED)
+    if not is_open.any():
         return
     worst = np.argsort(-results[:, DAMAGE], kind="stable")[:_MOST_CHECKED]
-    first = int(np.clip(len(results) // _NODES_PER_CHECK, 1, _FIRST_CHECKED))
-    rows, rest = (
-        part[results[part, FLAGS].astype(int) & CLIMBED > 0] for part in np.split(worst, [first])
-    )
+    rows, rest = (part[is_open[part]] for part in np.split(worst, [_FIRST_CHECKED]))
     if (miss := _check(sweeper, setup, results, rows)) > 1 + setup.analysis.tolerance:
-        may_lead = results[rest, DAMAGE] * miss**2 > results[:, DAMAGE].max()
+        may_lead = results[rest, DAMAGE] * min(miss, 1e9) ** 2 > results[:, DAMAGE].max()
         _check(sweeper, setup, results, rest[may_lead])
 
 
@@ -160,17 +168,36 @@ def _neuber_damage(sweeper: Sweeper, setup: Setup, results: Floats) -> Floats:
     """At the worst nodes of a job that names the incremental correction; elsewhere zero."""
     damage = np.zeros(len(results))
     if setup.material.cyclic and setup.criterion.route is not Route.LEMAITRE:
-        rows = np.argsort(-results[:, DAMAGE], kind="stable")[:_FIRST_CHECKED]
+        rows = np.argsort(-results[:, DAMAGE], kind="stable")[:_COMPARED]
         rows = rows[results[rows, GIVEN_PEAK] > 1.001 * results[rows, LOCAL_PEAK]]
         fast = setup.with_analysis(correction="neuber")
-        damage[rows] = sweeper.sweep(fast, rows, 1, "Comparing with Neuber's rule")[:, DAMAGE]
+        damage[rows] = sweeper.sweep(fast, rows, len(results), "Comparing with Neuber's rule")[
+            :, DAMAGE
+        ]
     return damage
 
 
 def _flag_relaxed(setup: Setup, results: Floats, neuber_damage: Floats) -> None:
     worst = results[:, DAMAGE].max(initial=1 / setup.analysis.life_cap)
     is_relaxed = neuber_damage > RELAXED_FACTOR * worst
-    results[:, FLAGS] = results[:, FLAGS].astype(int) | RELAXED * is_relaxed
+    results[:, FLAGS] = results[:, FLAGS].astype(int) & ~RELAXED | RELAXED * is_relaxed
+
+
+def revise(sweeper: Sweeper, setup: Setup, results: Floats, first_damage: Floats) -> None:
+    """Redo the worst nodes with the incremental correction where that is called for, and check them."""
+    incremental = setup.with_analysis(correction="incremental")
+    for _ in range(_ROUNDS if setup.redoes_worst else 0):
+        left = _ROUNDS * _MOST_REDONE - np.sum(
+            results[:, CORRECTION] == CORRECTIONS.index("incremental")
+        )
+        if len(rows := _worth_redoing(results)[:left]) == 0:
+            break
+        results[rows] = sweeper.sweep(incremental, rows, len(results), "Redoing the worst nodes")
+    _check_the_worst(sweeper, setup, results)
+    if setup.analysis.correction == "incremental":
+        _flag_relaxed(setup, results, _neuber_damage(sweeper, setup, results))
+    elif setup.redoes_worst:
+        _flag_relaxed(setup, results, first_damage)
 
 
 def assess_all(
@@ -184,18 +211,7 @@ def assess_all(
     """A row of `kernels.columns` for each node. Without signals, the cases are the instants."""
     sweeper = Sweeper(signals, source, workers, checkpoint)
     results = sweeper.sweep(setup, np.arange(nodes), nodes, "Assessing")
-    first_damage = results[:, DAMAGE].copy()
-    for _ in range(_ROUNDS if setup.redoes_worst else 0):
-        if len(rows := _worth_redoing(results)) == 0:
-            break
-        results[rows] = sweeper.sweep(
-            setup.with_analysis(correction="incremental"), rows, nodes, "Redoing the worst nodes"
-        )
-    _check_the_worst(sweeper, setup, results)
-    if setup.analysis.correction == "incremental":
-        _flag_relaxed(setup, results, _neuber_damage(sweeper, setup, results))
-    elif setup.redoes_worst:
-        _flag_relaxed(setup, results, first_damage)
+    revise(sweeper, setup, results, results[:, DAMAGE].copy())
     return results
 
 

@@ -97,9 +97,12 @@ def _take(waiting: deque[slice], size: int) -> slice:
 
 
 def run_blocks(
-    pool: Pool, spans: Iterable[slice], largest: int, report: Callable[[int], None]
+    pool: Pool, spans: Iterable[slice], largest: int, report: Callable[[int], None], grain: int = 1
 ) -> Iterator[Finished]:
-    """Covers the spans with blocks, and yields them as they finish. Reports the work left."""
+    """Covers the spans with blocks, and yields them as they finish. Reports the work left.
+
+    Work is done `grain` at a time, so a smaller block would take no less.
+    """
     waiting = deque(spans)
     left = unstarted = sum(map(_length, waiting))
     size, running = 1, 0
@@ -108,7 +111,8 @@ def run_blocks(
         slots = pool.slots()
         while waiting and running < slots:
             # Blocks shrink towards the end, so that all threads finish together.
-            part = _take(waiting, max(min(size, unstarted // slots), size // _GROWTH, 1))
+            wanted = max(min(size, unstarted // slots), size // _GROWTH, grain)
+            part = _take(waiting, wanted - wanted % grain)
             pool.start(part)
             unstarted, running = unstarted - _length(part), running + 1
         for block in pool.collect():

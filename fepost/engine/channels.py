@@ -8,13 +8,12 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from ..kernels.jit import Floats
-from ..kernels.long.lanes import PAD, Singles
+from ..kernels.lanes import PAD, Singles
 from ..kernels.long.node import Loads
 
 # A channel that the others explain to this share of its own size adds nothing.
 _DEPENDENT = 1e-10
 _MOST_HULL_DIMENSIONS = 4
-_STRETCH, _THIN, _MUCH = 16, 0.15, 0.15  # samples; a width over a length; a share of the path
 
 
 def as_kernel_input(array: Floats) -> Floats:
@@ -82,26 +81,6 @@ def outline_samples(channels: Floats) -> np.ndarray:
     return np.arange(channels.shape[1])
 
 
-def take_turns(channels: Floats) -> bool:
-    """Whether much of the path runs along one line at a time, as in a programme of load blocks.
-
-    A stretch of some two cycles is a line if the directions of its steps hardly spread.
-    """
-    steps = channels - np.roll(channels, 1, axis=1)
-    reversals = np.count_nonzero(np.diff(steps > 0), axis=1).max(initial=0)
-    size = max(_STRETCH, 4 * steps.shape[1] // max(reversals, 1))
-    if len(steps) < 2 or steps.shape[1] < size:
-        return False
-    steps = steps[:, : steps.shape[1] // size * size]
-    steps = np.linalg.svd(steps, full_matrices=False)[2]  # whitened, so that no channel dominates
-    lengths = np.linalg.norm(steps, axis=0)
-    directions = steps / np.maximum(lengths, _DEPENDENT * lengths.max())
-    stretches = directions.reshape(len(steps), -1, size).swapaxes(0, 1)
-    along, across = np.linalg.svd(stretches, compute_uv=False).T[:2]
-    travel = lengths.reshape(-1, size).sum(axis=1)
-    return bool(travel[across < _THIN * along].sum() > _MUCH * travel.sum())
-
-
 @dataclass(frozen=True)
 class Channels:
     """One period of the load signals, without the samples that do not matter."""
@@ -143,4 +122,6 @@ def long_loads(channels: Channels | None, instants: int) -> Loads:
     if channels is None:
         return Loads(np.zeros((0, 0), np.float32), instants, np.zeros(0, np.float32))
     outline = channels.outline if len(channels.outline) < channels.samples else np.zeros(0)
-    return Loads(channels.rows, channels.samples, np.array(outline, np.float32))
+    return Loads(
+        channels.rows, channels.samples, np.r_[outline, np.zeros(PAD)].astype(np.float32)[:-PAD]
+    )

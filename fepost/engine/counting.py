@@ -1,96 +1,98 @@
-"""Sends long histories with many cycles to `kernels.long`, and the rest to the general route."""
+"""Sends histories with several cycles to `kernels.long`, and what is left to the general route."""
 
 import math
 
 import numpy as np
 
-from ..kernels.columns import CLIMBED, FLAGS, PARAMETER, RESULT_SIZE, UTILISATION
-from ..kernels.cycle_damage import ON_SHEAR
+from ..kernels.columns import FLAGS, LEFT_TO_GENERAL, PARAMETER
 from ..kernels.jit import Floats
-from ..kernels.long.damage import steps_of
-from ..kernels.long.driver import assess_long_histories, new_room
-from ..kernels.long.node import new_builder
-from ..kernels.long.plane import new_tally
+from ..kernels.long.driver import assess_long_histories
+from ..kernels.long.parts import parts_of
+from ..kernels.long.score_tables import score_tables
+from ..kernels.long.workspace import Scratch
+from ..kernels.loops import RIPPLE
 from ..kernels.path_amplitude import CIRCLE
 from ..methods.criterion import Route
 from .blocks import Workers
 from .channels import Channels, long_loads, long_tensors
-from .drafts import NO_DRAFTS, draw_drafts
-from .general import GeneralRoute
+from .effort import effort_of
+from .general import GeneralRoute, as_one_cycle
+from .ranking import rank_loads, spread_directions, unranked
 from .reuse import reused
 from .setup import Setup
 
 LONG = 128
 # Sample numbers are kept in single precision, and a closed history wraps round once.
 _MOST_SAMPLES = 2**23 - 64
-# One node takes the general route in any case, as a check. With fewer other nodes × samples
-# that route needs seconds, which is less than the long kernels need to compile.
-LEAST_WORK, LEAST_WORK_IN_SHEAR = 8e6, 1e6
+# With fewer nodes × samples the general route needs about a second, and keeps double precision.
+# A short history costs it about as much as one of _AS_SHORT samples.
+LEAST_WORK, LEAST_WORK_IN_SHEAR, _AS_SHORT = 1e5, 1e4, 200
 # Where plastic strain is below this share of the tolerance times the elastic strain, it is not followed.
 _UNFOLLOWED_PLASTICITY = 0.02
-# The parameter of a plane that could overtake the worst is within this factor of that one's.
-_NEAR = 1.2
 
 
 def is_countable(channels: Channels) -> bool:
     return len(channels.values) > 0 and channels.samples <= _MOST_SAMPLES
 
 
-def _turns_often(values: Floats) -> bool:
-    """False for a single loop, which need not wait for the long kernels to compile."""
-    travel = np.abs(np.diff(values)).sum(axis=-1)
-    return bool(np.any(travel > 4 * np.ptp(values, axis=-1)))
+def _is_one_loop(channels: Channels) -> bool:
+    """Whether the load goes up and down just once in every direction."""
+    for direction in (*np.eye(len(channels.values)), *spread_directions(len(channels.values), 32)):
+        signal = direction @ channels.values
+        if np.abs(signal - np.roll(signal, 1)).sum() > 2 * (1 + RIPPLE) * np.ptp(signal):
+            return False
+    return True
+
+
+def _is_much_work(setup: Setup, samples: int, nodes: int) -> bool:
+    least = LEAST_WORK_IN_SHEAR if setup.counts_shear else LEAST_WORK
+    return (
+        setup.criterion.route is Route.MOST_DAMAGED
+        and setup.analysis.search == "auto"
+        and nodes * max(samples, _AS_SHORT) >= least
+    )
+
+
+def suits_long_search(setup: Setup, channels: Channels, nodes: int) -> bool:
+    """The general route measures one loop without counting, and is as fast there."""
+    return (
+        _is_much_work(setup, channels.samples, nodes)
+        and is_countable(channels)
+        and not (setup.closed and setup.duty is None and _is_one_loop(channels))
+    )
 
 
 def _least_radius(setup: Setup) -> float:
     cyclic, notch = setup.material.cyclic, setup.notch
     if cyclic is None or math.isinf(notch.elastic_limit):
         return math.inf
-    return cyclic._stress_at_plastic_share(
-        _UNFOLLOWED_PLASTICITY * setup.analysis.tolerance, notch.modulus
-    )
+    share = _UNFOLLOWED_PLASTICITY * setup.analysis.tolerance
+    return cyclic._stress_at_plastic_share(share, notch.modulus)
 
 
-def _deep_fold(ladder: Floats) -> tuple[float, float]:
-    """The levels between which k changes so fast with life that an ordinary cycle's life jumps.
+class LongSearch:
+    """`kernels.long` with one rule and one load. Without channels, the cases are the instants."""
 
-    Those jumps are not edges that the search for long histories could foresee.
-    """
-    k, _, level = ladder.T
-    is_deep = np.diff(k / level) < -2 * k.max(initial=0) * np.diff(1 / level)
-    levels = level[:-1][is_deep]
-    return float(levels.min(initial=math.inf)) / _NEAR, float(levels.max(initial=0)) * _NEAR
-
-
-class CountingRoute:
     def __init__(
-        self, setup: Setup, channels: Channels | None, nodes: int, workers: Workers
+        self, setup: Setup, channels: Channels | None, timed_as: Channels | None, workers: Workers
     ) -> None:
-        self.setup, self.channels, self.nodes = setup, channels, nodes
-        self.general, self.drafts = GeneralRoute(setup, channels), NO_DRAFTS
-        self.steps = steps_of(setup.rule.ladder)
-        self.may_be_long = setup.criterion.route is Route.MOST_DAMAGED and (
-            channels is None or (is_countable(channels) and _turns_often(channels.values))
-        )
-        if channels and self._is_long(channels.samples):
-            self.drafts = draw_drafts(channels, setup.closed, setup.search.tolerance, workers)
+        self.setup, self.channels, self.tables = setup, channels, score_tables(setup.rule)
+        self.effort = effort_of(setup)
+        self.ranking = timed_as and rank_loads(timed_as, setup.segments, setup.closed, workers)
 
-    def _is_long(self, samples: int) -> bool:
-        least = LEAST_WORK_IN_SHEAR if self.setup.rule.channels[0, ON_SHEAR] else LEAST_WORK
-        return (
-            self.may_be_long
-            and LONG <= samples <= _MOST_SAMPLES
-            and (self.nodes - 1) * samples >= least
-        )
-
-    def _assess_long(self, stress: Floats, strain: Floats | None, finds_largest: bool) -> Floats:
+    def assess(self, stress: Floats, strain: Floats | None) -> Floats:
         setup, loads = self.setup, long_loads(self.channels, stress.shape[1])
-        rule = setup.rule._replace(constants=setup.rule.constants.copy())
-        builder = reused(new_builder, loads.samples, len(loads.channels))
-        results, search = np.zeros((len(stress), RESULT_SIZE)), self.general.search
-        if len(self.drafts.slopes) == 0:
-            # With more than three channels, damage has more and finer jumps.
-            search = search._replace(tolerance=0.5 * search.tolerance)
+        parts, results = (
+            parts_of(loads.samples, setup.segments),
+            np.zeros((len(stress), setup.width)),
+        )
+        scratch = reused(
+            Scratch, loads.samples, len(loads.channels), len(parts), setup.counts_shear
+        )
+        ranking = self.ranking or unranked(loads.samples, parts)
+        work = scratch.workspace(
+            setup.rule, self.tables, self.effort, ranking, parts, setup.segments
+        )
         assess_long_histories(
             long_tensors(self.channels, stress),
             np.zeros((len(stress), 0, 6))
@@ -99,32 +101,55 @@ class CountingRoute:
             loads,
             setup.notch,
             _least_radius(setup),
-            search,
-            finds_largest,
-            new_room(builder, reused(new_tally, loads.samples), self.drafts, rule, self.steps),
+            setup.search,
+            work,
             results,
         )
         return results
 
+
+class CountingRoute:
+    def __init__(
+        self,
+        setup: Setup,
+        channels: Channels | None,
+        nodes: int,
+        workers: Workers,
+        timed_as: Channels | None = None,
+    ) -> None:
+        """Instants that are `timed_as` some channels have their large cycles where those do."""
+        self.setup, self.nodes, self.general = setup, nodes, GeneralRoute(setup, channels)
+        self.timed_as, self.long, self.largest = channels or timed_as, None, None
+        if self.timed_as is None or suits_long_search(setup, self.timed_as, nodes):
+            per_period = setup.with_search(least_damage=self.general.search.least_damage)
+            self.long = LongSearch(per_period, channels, self.timed_as, workers)
+            if setup.searches_for_utilisation and setup.search.measure == CIRCLE:
+                outline = channels and Channels.of(self.general.outline, True, whole=True)
+                self.largest = LongSearch(as_one_cycle(setup), outline, outline, workers)
+
+    def _assess_long(self, stress: Floats, strain: Floats | None) -> Floats:
+        assert self.long is not None
+        return self.long.assess(stress, strain)
+
+    def _largest_parameter(self, stress: Floats, strain: Floats | None) -> Floats:
+        if self.largest:
+            return self.largest.assess(stress, strain)[:, PARAMETER]
+        if self.setup.searches_for_utilisation:
+            return self.general.largest_parameter(stress, strain)
+        return np.zeros(len(stress))
+
+    def _has_many_steps(self, steps: int) -> bool:
+        """Three instants are one loop."""
+        return 3 < steps <= _MOST_SAMPLES and _is_much_work(self.setup, steps, self.nodes)
+
     def assess(self, stress: Floats, strain: Floats | None) -> Floats:
-        setup, general = self.setup, self.general
-        if not self._is_long(self.channels.samples if self.channels else stress.shape[1]):
-            return general.assess(stress, strain)
-
-        def part(chosen: np.ndarray) -> tuple[Floats, Floats | None]:
-            return stress[chosen], None if strain is None else strain[chosen]
-
-        finds_largest = setup.searches_for_utilisation and setup.search.measure == CIRCLE
-        results = self._assess_long(stress, strain, finds_largest)
-        low, high = _deep_fold(setup.rule.ladder)
-        parameter, flags = results[:, PARAMETER], results[:, FLAGS].astype(int)
-        # With no cycle in the counted channel, the others may still do damage.
-        is_blank = (flags & CLIMBED > 0) & (parameter == 0)
-        is_left = (flags == 0) | is_blank | ((low < parameter) & (parameter < high))
-        largest = results[:, UTILISATION].copy()
-        if setup.searches_for_utilisation and not finds_largest:
-            largest[~is_left] = general.largest_parameter(*part(~is_left))
-        general.conclude(results, largest)
+        if not (self.long and (self.timed_as or self._has_many_steps(stress.shape[1]))):
+            return self.general.assess(stress, strain)
+        results = self._assess_long(stress, strain)
+        is_left = results[:, FLAGS] == LEFT_TO_GENERAL
+        self.general.conclude(results, self._largest_parameter(stress, strain))
         if is_left.any():
-            results[is_left] = general.assess(*part(is_left))
+            results[is_left] = self.general.assess(
+                stress[is_left], None if strain is None else strain[is_left]
+            )
         return results

@@ -1,5 +1,7 @@
 """The route that serves every method and load."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..kernels.columns import DAMAGE, PARAMETER, UTILISATION
@@ -7,7 +9,7 @@ from ..kernels.cycle_damage import Rule
 from ..kernels.fixed_plane import assess_fixed_planes
 from ..kernels.invariants import assess_invariants, assess_signed_mises
 from ..kernels.jit import Floats
-from ..kernels.node import NO_ROWS, ONE_CYCLE, Search, Workspace, new_workspace
+from ..kernels.node import ONE_CYCLE, Search, Workspace, new_workspace
 from ..kernels.path_amplitude import ELLIPSE
 from ..kernels.tables import UNUSED
 from ..kernels.worst_plane import assess_worst_planes
@@ -51,12 +53,19 @@ def run_driver(
 
 
 def _run(
-    setup: Setup, stress: Floats, strain: Floats | None, signals: Floats, rule: Rule, search: Search
+    setup: Setup, stress: Floats, strain: Floats | None, signals: Floats, search: Search
 ) -> Floats:
-    segments = setup.duty.segments if setup.duty and search.counting != ONE_CYCLE else NO_ROWS
-    work = new_workspace(signals.shape[1] or stress.shape[1], segments)
-    own = rule._replace(constants=rule.constants.copy())
+    work = new_workspace(signals.shape[1] or stress.shape[1], setup.segments)
+    own = setup.rule._replace(constants=setup.rule.constants.copy())
     return run_driver(setup, stress, strain, signals, own, search, work)
+
+
+def as_one_cycle(setup: Setup) -> Setup:
+    """For the search for utilisation. No cycle does damage, so planes rank by their parameter."""
+    harmless = setup.rule._replace(curve=UNUSED, cutoff=0.0, ladder=np.zeros((0, 3)))
+    tolerance = _UTILISATION_TOLERANCE * setup.search.tolerance
+    whole = setup.with_search(counting=ONE_CYCLE, least_damage=0.0, tolerance=tolerance)
+    return replace(whole, rule=harmless, duty=None)
 
 
 class GeneralRoute:
@@ -69,10 +78,8 @@ class GeneralRoute:
 
     def largest_parameter(self, stress: Floats, strain: Floats | None) -> Floats:
         """Of the history as one cycle, on the plane where that is largest."""
-        harmless = self.setup.rule._replace(curve=UNUSED, cutoff=0.0, ladder=np.zeros((0, 3)))
-        tolerance = _UTILISATION_TOLERANCE * self.search.tolerance
-        whole = self.search._replace(counting=ONE_CYCLE, least_damage=0.0, tolerance=tolerance)
-        return _run(self.setup, stress, strain, self.outline, harmless, whole)[:, PARAMETER]
+        whole = as_one_cycle(self.setup)
+        return _run(whole, stress, strain, self.outline, whole.search)[:, PARAMETER]
 
     def conclude(self, results: Floats, largest: Floats) -> Floats:
         """From the damage of one period, and the parameter of the largest cycle."""
@@ -82,7 +89,7 @@ class GeneralRoute:
         return results
 
     def assess(self, stress: Floats, strain: Floats | None) -> Floats:
-        results = _run(self.setup, stress, strain, self.signals, self.setup.rule, self.search)
+        results = _run(self.setup, stress, strain, self.signals, self.search)
         if self.setup.searches_for_utilisation:
             return self.conclude(results, self.largest_parameter(stress, strain))
         return self.conclude(results, results[:, PARAMETER])

@@ -7,10 +7,12 @@ import numpy as np
 
 from ..kernels.columns import BOUND, DAMAGE, RESULT_SIZE, UTILISATION
 from ..kernels.cycle_damage import AMPLITUDE_ONLY
+from ..kernels.duty import EVENT, REPEATS
 from ..kernels.jit import Floats
 from ..kernels.long.load_space import LoadSpace, assess_in_load_space, count_directions
 from ..kernels.long.node import new_builder
-from ..kernels.long.norm import LEFT_OUT, assess_norms, new_gauge
+from ..kernels.long.norm import LEFT_OUT, Gauge, assess_norms, new_gauge
+from ..kernels.long.parts import parts_of
 from ..loading import sampling_share
 from ..materials.life_curves import PowerLaw
 from .blocks import COMPILING, Workers
@@ -28,7 +30,6 @@ def is_norm(setup: Setup) -> bool:
     curve, analysis = setup.criterion.curve, setup.analysis
     return (
         isinstance(curve, PowerLaw)
-        and setup.duty is None
         and curve.cutoff == 0
         and curve.constants.second_slope is None
         and curve.constants.slope >= 1
@@ -53,29 +54,37 @@ class NormRoute:
         self.slope, least = self.curve.constants.slope, setup.search.least_damage / self.periods
         self.rounding = (1 + _ROUNDING) ** self.slope * (1 + LEFT_OUT)
         self.margin = (1 + _search_tolerance(setup, self.slope)) ** (1 / self.slope)
+        self.samples = channels.samples if channels else 0
         self.least = float(self.curve.level(self.rounding / least)) if least else 0.0
+
+    def _gauge(self, samples: int) -> Gauge:
+        return reused(new_gauge, samples, self.slope, parts_of(samples, self.setup.segments))
 
     def _measure(self, stress: Floats, results: Floats) -> None:
         loads = long_loads(self.channels, stress.shape[1])
-        builder, gauge = (
-            reused(new_builder, loads.samples, len(loads.channels)),
-            reused(new_gauge, loads.samples, self.slope),
-        )
+        builder = reused(new_builder, loads.samples, len(loads.channels))
+        gauge = self._gauge(loads.samples)
         tensors = long_tensors(self.channels, stress)
         assess_norms(
             tensors, loads, self.setup.notch, self.margin, self.least, builder, gauge, results
         )
 
-    def assess(self, stress: Floats, strain: Floats | None) -> Floats:
-        results = np.zeros((len(stress), RESULT_SIZE))
-        self._measure(stress, results)
+    def _damage(self, norms: Floats) -> Floats:
         constants = self.curve.constants
         with np.errstate(over="ignore"):
-            damage = (
-                results[:, [DAMAGE, BOUND]] / constants.strength
-            ) ** self.slope / constants.cycles
-        results[:, [DAMAGE, BOUND]] = np.minimum(damage, 1e200) * self.periods * [1, self.rounding]
+            damage = (norms / constants.strength) ** self.slope / constants.cycles
+        return np.minimum(damage, 1e200) * self.periods
+
+    def assess(self, stress: Floats, strain: Floats | None) -> Floats:
+        segments = self.setup.segments
+        norms = np.zeros((len(stress), RESULT_SIZE + len(segments)))
+        self._measure(stress, norms)
+        results = np.zeros((len(stress), self.setup.width))
+        results[:, :RESULT_SIZE] = norms[:, :RESULT_SIZE]
+        results[:, [DAMAGE, BOUND]] = self._damage(norms[:, [DAMAGE, BOUND]]) * [1, self.rounding]
         results[:, UTILISATION] = np.nan
+        for segment, damage in zip(segments, self._damage(norms[:, RESULT_SIZE:]).T, strict=True):
+            results[:, RESULT_SIZE + int(segment[EVENT])] += segment[REPEATS] * damage
         return results
 
 
@@ -120,7 +129,9 @@ class TableRoute(NormRoute):
             return None
         corners = _padded(channels.values[:, channels.outline])
         outline = np.vstack([corners, np.ones(corners.shape[1])])
-        route.space = LoadSpace(channels.rows, channels.samples, outline, np.zeros(reachable.shape))
+        route.space = LoadSpace(
+            np.pad(channels.rows, [(0, 4 - rank), (0, 0)]), outline, np.zeros(reachable.shape)
+        )
         route.mixing = np.vstack([_padded(channels.mixing[:-1]), channels.mixing[-1]])
         wanted = directions[reachable]
         workers.progress(COMPILING, 0, None)
@@ -133,17 +144,12 @@ class TableRoute(NormRoute):
 
     def _count(self, directions: Floats) -> Floats:
         norms = np.zeros(len(directions))
-        count_directions(
-            self.space, directions, reused(new_gauge, self.space.samples, self.slope), norms
-        )
+        count_directions(self.space, directions, self._gauge(self.samples), norms)
         return norms
 
     def _measure(self, stress: Floats, results: Floats) -> None:
         space = self.space
-        scratch, gauge = (
-            np.zeros((6, space.outline.shape[1])),
-            reused(new_gauge, space.samples, self.slope),
-        )
+        scratch, gauge = np.zeros((6, space.outline.shape[1])), self._gauge(self.samples)
         assess_in_load_space(
             within_range(self.mixing @ stress),
             space,

@@ -1,6 +1,5 @@
 """The route for the incremental correction and for Lemaitre's damage."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,28 +8,17 @@ from ..kernels import columns
 from ..kernels import jiang_sehitoglu as plasticity
 from ..kernels.jit import Floats
 from ..kernels.lemaitre import Law, integrate_loops
-from ..kernels.pseudo_stress import (
-    DRIFT,
-    FLOW,
-    INTEGRAL,
-    OUTCOME_SIZE,
-    STATUS,
-    Notch,
-    correct_incrementally,
-)
+from ..kernels.pseudo_stress import DRIFT, FLOW, INTEGRAL, STATUS
 from ..kernels.shape import describe_nodes
-from ..materials.curves import solve_two_powers
-from ..materials.plasticity import corners_of_constants, corners_of_curve
 from ..materials.properties import require
 from ..methods.criterion import Route
 from ..methods.lemaitre import damage_per_repeat, law_of
 from .blocks import Workers
 from .channels import Channels, as_kernel_input
 from .counting import CountingRoute
+from .incremental import NODE_SAMPLES, IncrementalCorrection, LocalHistories
 from .setup import Setup
 
-# Local histories exist for this many node samples at a time, so memory stays flat.
-_NODE_SAMPLES = 100_000
 _NO_SIGNALS = np.zeros((0, 0))
 # A loop is too coarse to integrate if this share of its damage comes from steps
 # longer than this share of the peak stress.
@@ -53,50 +41,10 @@ class PlasticRoute:
         self.signals = channels.signals if channels else _NO_SIGNALS
         self.periods = channels.periods if channels else 1
         per_period = setup.search._replace(least_damage=setup.search.least_damage / self.periods)
+        self.correction = IncrementalCorrection(setup, self.law, self.signals)
         self.on_local_histories = CountingRoute(
-            replace(setup, search=per_period), None, nodes, workers
+            replace(setup, search=per_period), None, nodes, workers, timed_as=channels
         )
-
-    def _notch(self) -> Notch:
-        """Lemaitre's constants go with the material's own model; other methods with its cyclic curve."""
-        material = self.setup.material
-        if material.jiang_sehitoglu and (self.is_lemaitre or not material.cyclic):
-            strains, stresses = corners_of_constants(material.jiang_sehitoglu)
-        else:
-            strains, stresses = corners_of_curve(
-                require(material, "cyclic", "correction 'incremental'")
-            )
-        c, radius = math.sqrt(2 / 3) / strains[1:], math.sqrt(2 / 3) * float(stresses[0])
-        real, pseudo = (
-            plasticity.Hardening(radius, c, np.zeros(len(c)), math.inf, np.zeros((len(c), 5)))
-            for _ in range(2)
-        )
-        extra = material.non_proportional.hardening if material.non_proportional else 0.0
-        return Notch(
-            strains,
-            stresses,
-            self._shares(strains, stresses),
-            extra,
-            self.law,
-            real,
-            pseudo,
-            np.zeros((5, 5)),
-        )
-
-    def _shares(self, strains: Floats, stresses: Floats) -> Floats:
-        """The elastic stress r at each corner by the extended Neuber rule, over that by the plain one."""
-        factor, cyclic, modulus = (
-            self.setup.analysis.limit_load_factor,
-            self.setup.material.cyclic,
-            self.law.modulus,
-        )
-        if not (factor and cyclic):
-            return np.ones(len(strains))
-        plain, unit = np.sqrt(stresses * (stresses + modulus * strains)), factor * cyclic.K
-        extended = unit * solve_two_powers(
-            1, 2, modulus / cyclic.K, 1 + 1 / cyclic.n, (plain / unit) ** 2
-        )
-        return np.r_[1, (extended / plain)[1:]]
 
     def _describe(self, stress: Floats, strain: Floats, signals: Floats) -> Floats:
         results, samples = (
@@ -133,20 +81,11 @@ class PlasticRoute:
         return results
 
     def local_histories(self, elastic: Floats) -> tuple[Floats, Floats, Floats]:
-        """Stress and strain, (nodes, time, 6), and each node's outcome."""
-        samples, closed = (
-            self.signals.shape[1] or elastic.shape[1],
-            self.setup.closed,
-        )
-        stress, strain = np.zeros((2, len(elastic), samples, 6))
-        outcomes, scratch = np.zeros((len(elastic), OUTCOME_SIZE)), np.zeros((6, samples))
-        correct_incrementally(
-            elastic, self.signals, closed, self._notch(), scratch, stress, strain, outcomes
-        )
-        return stress, strain, outcomes
+        """Stress and strain of one node as (1, time, 6), and what the correction found."""
+        return next(self.correction.histories(elastic))[1:]
 
-    def _corrected(self, elastic: Floats) -> Floats:
-        stress, strain, outcomes = self.local_histories(elastic)
+    def _of_corrected(self, elastic: Floats, local: LocalHistories) -> Floats:
+        _, stress, strain, outcomes = local
         failed = outcomes[:, STATUS] != plasticity.CONVERGED
         stress[failed] = strain[failed] = 0.0
         if self.is_lemaitre:
@@ -175,16 +114,16 @@ class PlasticRoute:
         return results
 
     def assess(self, stress: Floats, strain: Floats | None) -> Floats:
-        samples = self.signals.shape[1] or stress.shape[1]
-        size, parts = max(_NODE_SAMPLES // samples, 1), []
-        for start in range(0, max(len(stress), 1), size):
-            given = as_kernel_input(stress[start : start + size])
-            if strain is None:
-                parts.append(self._corrected(given))
-            else:
-                parts.append(
-                    self._from_loops(given, as_kernel_input(strain[start : start + size]), samples)
-                )
+        stress, samples = as_kernel_input(stress), self.signals.shape[1] or stress.shape[1]
+        if strain is None:
+            parts = [
+                self._of_corrected(stress[own.rows], own)
+                for own in self.correction.histories(stress)
+            ]
+        else:
+            size, strain = max(NODE_SAMPLES // samples, 1), as_kernel_input(strain)
+            pieces = (slice(start, start + size) for start in range(0, max(len(stress), 1), size))
+            parts = [self._from_loops(stress[own], strain[own], samples) for own in pieces]
         results = np.concatenate(parts)
         results[:, columns.DAMAGE] *= self.periods
         return results

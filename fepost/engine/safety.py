@@ -11,9 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ..kernels.columns import DAMAGE, GIVEN_PEAK, LOCAL_PEAK, PARAMETER
-from ..kernels.cycle_damage import SWT
 from ..kernels.jit import Floats
-from ..kernels.two_curves import JIANG
 from . import Rows, calls_for_increments
 from .setup import Setup
 
@@ -21,6 +19,7 @@ from .setup import Setup
 Trial = Callable[[Setup, Rows, Floats], Floats]
 # A trial within this of the target in log life is the last, once the slope near it is known.
 _NEAR, _VERY_NEAR, _KNOWN_SLOPE = 0.12, 0.01, 1.5
+_NEAR_AN_ESTIMATE = 0.3
 _NARROW = 1e-3  # a bracket round a jump, in log factor
 _LEAST_FACTOR, _MOST_TRIALS = 1e-6, 40
 # No load reaches the target if this multiple of the stress at which others do, does not.
@@ -37,11 +36,8 @@ class _Solver:
     def __init__(self, setup: Setup, target: float, trial: Trial, rows: Rows, x: Floats) -> None:
         search = setup.search._replace(least_damage=1e-3 / target)
         self.setup, self.target, self.trial = replace(setup, search=search), target, trial
-        self.rows, self.x, self.power = (
-            rows,
-            x,
-            2.0 if setup.criterion.formula in (SWT, JIANG) else 1.0,
-        )
+        self.rows, self.x, self.power = rows, x, float(setup.criterion.stress_power)
+        self.very_near = _NEAR_AN_ESTIMATE if setup.is_estimate else _VERY_NEAR
         self.low, self.high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
         self.cycles, self.before = np.full(len(x), np.nan), np.full((3, len(x)), np.nan)
         self.results = np.zeros((len(x), setup.width))
@@ -90,10 +86,9 @@ class _Solver:
         # Across a jump the secant creeps, so a trial that gained little is followed by halving.
         is_sound &= ~(np.isfinite(low + high) & ~(np.abs(y) < 0.7 * np.abs(y0)) & ~np.isnan(y0))
         halved = np.where(np.isfinite(low + high), 0.5 * (low + high), x - np.sign(y) * np.log(2))
-        is_near = np.abs(y) < np.select(
-            [is_local, is_guessed], [_NEAR, self.near_with_guess], _VERY_NEAR
-        )
-        is_near &= is_resolved & (is_sound | (np.abs(y) < _VERY_NEAR))
+        near = np.select([is_local, is_guessed], [_NEAR, self.near_with_guess], _VERY_NEAR)
+        is_near = np.abs(y) < np.maximum(near, self.very_near)
+        is_near &= is_resolved & (is_sound | (np.abs(y) < self.very_near))
         self.x[own] = np.where(is_sound, moved, np.where(is_near, x, halved))
         self.before[:, own] = x, np.where(is_resolved, y, -np.inf), np.where(is_resolved, u, np.nan)
         self.results[own] = results
@@ -161,7 +156,7 @@ def safety_factors(
     solver = _Solver(setup, target, trial, rows, np.zeros(len(rows)))
     factors, results = solver.solve(first, setup.search.least_damage), solver.results
     is_left = calls_for_increments(results) & (factors > 0) & np.isfinite(factors)
-    for _ in range(_ROUNDS if setup.redoes_worst else 0):
+    for _ in range(_ROUNDS if setup.redoes_worst and not setup.is_estimate else 0):
         worst = np.flatnonzero(is_left & (factors <= _NEAR_LOWEST * factors.min()))
         if len(worst := worst[np.argsort(factors[worst], kind="stable")[:_MOST_REDONE]]) == 0:
             break

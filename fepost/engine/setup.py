@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from ..given_strain import GivenStrain
 from ..job import Analysis
 from ..kernels import node
 from ..kernels.columns import RESULT_SIZE
-from ..kernels.cycle_damage import Rule
+from ..kernels.cycle_damage import ON_SHEAR, Rule
+from ..kernels.jit import WHY_NO_CACHE, Floats
 from ..kernels.node import Search
 from ..kernels.notch import NotchRule
 from ..kernels.tables import UNUSED, Table, tabulate
@@ -27,7 +29,7 @@ from .duty import Duty
 # Plastic strain below this share of the elastic strain moves damage by less than 0.05%.
 _NEGLIGIBLE_PLASTICITY = 1e-5
 # The search takes this share of the tolerance. The rest covers tables and the sampling of sines.
-_SEARCH_SHARE = 0.75
+SEARCH_SHARE = 0.75
 _NAMES = {
     "neuber": "Neuber's rule",
     "glinka": "Glinka's rule",
@@ -55,6 +57,7 @@ class Setup:
     is_mesh: bool
     duty: Duty | None = None
     repeats: float = 1.0  # of the signals, in a job of one event
+    is_estimate: bool = False  # for nodes outside the focus
 
     @property
     def width(self) -> int:
@@ -62,11 +65,28 @@ class Setup:
         return RESULT_SIZE + (self.duty.events if self.duty else 0)
 
     @property
+    def segments(self) -> Floats:
+        return self.duty.segments if self.duty else node.NO_ROWS
+
+    @property
     def has_planes(self) -> bool:
         return self.criterion.route not in (Route.INVARIANTS, Route.SIGNED_MISES, Route.LEMAITRE)
 
+    @property
+    def counts_shear(self) -> bool:
+        return bool(self.has_planes and self.rule.channels[0, ON_SHEAR])
+
+    @property
+    def folds(self) -> bool:
+        """Whether k changes so fast with life that a cycle may meet the criterion at several lives."""
+        k, _, level = self.rule.ladder.T
+        return bool(np.any(np.diff(k / level) < -2 * k.max(initial=0) * np.diff(1 / level)))
+
     def with_analysis(self, **keys: object) -> "Setup":
         return replace(self, analysis=self.analysis.model_copy(update=keys))
+
+    def with_search(self, **keys: Any) -> "Setup":
+        return replace(self, search=self.search._replace(**keys))
 
     @property
     def closed(self) -> bool:
@@ -150,7 +170,7 @@ def _search(criterion: Criterion, analysis: Analysis, is_mesh: bool) -> Search:
         plane=_PLANES.get(criterion.route, node.MOST_DAMAGED),
         turn=-1.0 if criterion.turn is None else float(criterion.turn),
         measure=_MEASURES.index(criterion.amplitude or "circle"),
-        tolerance=_SEARCH_SHARE * analysis.tolerance,
+        tolerance=SEARCH_SHARE * analysis.tolerance,
         least_damage=1.0 / analysis.life_cap if is_mesh else 0.0,
     )
 
@@ -159,6 +179,8 @@ def set_up(
     material: Material, analysis: Analysis, notes: Notes, strain: GivenStrain, *, is_mesh: bool
 ) -> Setup:
     analysis, criterion = choose(material, analysis, notes, strain.is_plastic)
+    if WHY_NO_CACHE:
+        notes.assume(WHY_NO_CACHE)
     is_lemaitre = criterion.route is Route.LEMAITRE
     usual = (
         "incremental"

@@ -3,11 +3,15 @@
 from typing import NamedTuple
 
 from .jit import Floats, hot_kernel, kernel
+from .lanes import where
+from .powers import power
 from .tables import Table, look_up
 from .two_curves import Cycle, parameter_of, solve_ladder
 
 # Formulas on one curve. Those of `two_curves` follow them.
 AMPLITUDE_ONLY, GOODMAN, GERBER, MORROW, WALKER, FKM, SWT, MORROW_STRAIN = range(8)
+# These divide by what the mean stress leaves of a strength.
+WITH_RESERVE = (GOODMAN, GERBER, MORROW, MORROW_STRAIN)
 # Columns of a channel: whether it is of strain, and its weights.
 OF_STRAIN, ON_NORMAL, ON_SHEAR, ON_HYDROSTATIC = range(4)
 # Keeps a cycle whose mean stress uses up the whole strength at a finite damage.
@@ -46,7 +50,7 @@ def _reserve(formula: int, mean: float, strength: float) -> float:
     if formula == GOODMAN:
         return 1.0 - max(used, 0.0)
     if formula == GERBER:
-        return 1.0 - max(used, 0.0) ** 2
+        return 1.0 - max(used, 0.0) * used
     return 1.0 - used
 
 
@@ -54,18 +58,52 @@ def _reserve(formula: int, mean: float, strength: float) -> float:
 def _walker(amplitude: float, mean: float, gamma: float) -> float:
     """σar = σmax^(1 − γ) σa^γ, and nothing for a cycle wholly in compression (Walker 1970)."""
     peak = mean + amplitude
-    return peak * (amplitude / peak) ** gamma if peak > 0.0 else 0.0
+    return where(peak > 0.0, peak * power(amplitude / max(peak, 1e-30), gamma), 0.0)
 
 
 @hot_kernel
 def _fkm(amplitude: float, mean: float, sensitivity: float) -> float:
     """The FKM guideline's Haigh diagram: slope 0 for R > 1, M to R = 0, M/3 to R = 0.5, then 0."""
-    if mean < -amplitude:
-        return amplitude * (1.0 - sensitivity)
-    if mean <= amplitude:
-        return amplitude + sensitivity * mean
     third = sensitivity / 3.0
-    return (1.0 + sensitivity) / (1.0 + third) * (amplitude + third * min(mean, 3.0 * amplitude))
+    to_zero = amplitude + sensitivity * max(mean, 0.0 - amplitude)
+    beyond = (1.0 + sensitivity) / (1.0 + third) * (amplitude + third * min(mean, 3.0 * amplitude))
+    return where(mean <= amplitude, to_zero, beyond)
+
+
+@hot_kernel
+def has_reserve(formula: int) -> bool:
+    return formula in WITH_RESERVE
+
+
+@hot_kernel
+def with_reserve(rule: Rule, cycle: Cycle) -> tuple[float, float, bool]:
+    """The level on the curve, the factor on its life, and whether the mean leaves no strength.
+
+    Morrow's (1968) strain curve is εa = k σf'/E (2N)^b + εf' (2N)^c with k = 1 − σm/σf'. With
+    λ = k^(1 / (c − b)), N / λ is the zero-mean life at the amplitude εa / λ^c.
+    """
+    reserve = _reserve(rule.formula, cycle.mean, rule.constants[0])
+    is_spent, reserve = reserve < SMALLEST_RESERVE, max(reserve, SMALLEST_RESERVE)
+    if rule.formula != MORROW_STRAIN:
+        return cycle.amplitude / reserve, reserve / reserve, is_spent
+    b, c = rule.constants[1], rule.constants[2]
+    stretch = power(reserve, 1.0 / (c - b))
+    return cycle.amplitude * power(stretch, -c), stretch, is_spent
+
+
+@hot_kernel
+def plain_parameter(rule: Rule, cycle: Cycle) -> float:
+    """Of a formula that has no reserve. This and `with_reserve` take numbers or lanes."""
+    formula = rule.formula
+    if formula == AMPLITUDE_ONLY:
+        return cycle.amplitude
+    if formula == SWT:
+        return max(cycle.peak, 0.0) * cycle.amplitude
+    if formula == WALKER:
+        return _walker(cycle.amplitude, cycle.mean, rule.constants[0])
+    if formula == FKM:
+        return _fkm(cycle.amplitude, cycle.mean, rule.constants[0])
+    return parameter_of(formula, cycle, rule.constants[0], rule.constants[1])
 
 
 @hot_kernel
@@ -73,46 +111,22 @@ def _on_curve(rule: Rule, parameter: float) -> float:
     return look_up(rule.curve, parameter) if parameter > 0.0 and parameter >= rule.cutoff else 0.0
 
 
-@hot_kernel
-def _morrow_strain(rule: Rule, amplitude: float, reserve: float) -> float:
-    """Solve εa = k σf'/E (2N)^b + εf' (2N)^c with k = 1 − σm/σf' (Morrow 1968).
-
-    With λ = k^(1 / (c − b)), N / λ is the zero-mean life at the amplitude εa / λ^c.
-    """
-    b, c = rule.constants[1], rule.constants[2]
-    stretch = reserve ** (1.0 / (c - b))
-    return _on_curve(rule, amplitude * stretch**-c) / stretch
-
-
 @kernel
-def _with_reserve(rule: Rule, amplitude: float, mean: float) -> tuple[float, float]:
-    reserve = _reserve(rule.formula, mean, rule.constants[0])
+def _damage_with_reserve(rule: Rule, cycle: Cycle) -> tuple[float, float]:
+    level, stretch, is_spent = with_reserve(rule, cycle)
     # With no strength left the part breaks in this cycle, however small it is.
-    least = 1.0 if reserve < SMALLEST_RESERVE else 0.0
-    reserve = max(reserve, SMALLEST_RESERVE)
-    if rule.formula == MORROW_STRAIN:
-        return max(_morrow_strain(rule, amplitude, reserve), least), amplitude
-    return max(_on_curve(rule, amplitude / reserve), least), amplitude / reserve
+    damage = max(_on_curve(rule, level) / stretch, 1.0 if is_spent else 0.0)
+    return damage, cycle.amplitude if rule.formula == MORROW_STRAIN else level
 
 
 @hot_kernel
 def cycle_damage(rule: Rule, cycle: Cycle) -> tuple[float, float]:
     """Damage and parameter of a cycle. Neither falls when a measure of the cycle rises."""
-    formula = rule.formula
-    if formula == AMPLITUDE_ONLY:
-        parameter = cycle.amplitude
-    elif formula == SWT:
-        parameter = max(cycle.peak, 0.0) * cycle.amplitude
-    elif formula == WALKER:
-        parameter = _walker(cycle.amplitude, cycle.mean, rule.constants[0])
-    elif formula == FKM:
-        parameter = _fkm(cycle.amplitude, cycle.mean, rule.constants[0])
-    elif formula <= MORROW_STRAIN:
-        return _with_reserve(rule, cycle.amplitude, cycle.mean)
-    else:
-        parameter = parameter_of(formula, cycle, rule.constants[0], rule.constants[1])
-        if len(rule.ladder) > 0:
-            damage, level = solve_ladder(formula, cycle, rule.ladder, rule.cutoff)
-            # Stress criteria are quoted with the constants of the fatigue limit.
-            return damage, level if uses_strain(rule) else parameter
+    if has_reserve(rule.formula):
+        return _damage_with_reserve(rule, cycle)
+    parameter = plain_parameter(rule, cycle)
+    if len(rule.ladder) > 0:
+        damage, level = solve_ladder(rule.formula, cycle, rule.ladder, rule.cutoff)
+        # Stress criteria are quoted with the constants of the fatigue limit.
+        return damage, level if uses_strain(rule) else parameter
     return _on_curve(rule, parameter), parameter

@@ -1,36 +1,10 @@
 """Deviatoric tensors as five coordinates in an orthonormal basis."""
 
 from .jit import Floats, hot_kernel
-from .tensors import Tensor
 
 Five = tuple[float, float, float, float, float]
 NONE: Five = (0.0, 0.0, 0.0, 0.0, 0.0)
 ONES: Five = (1.0, 1.0, 1.0, 1.0, 1.0)
-_ROOT_2, _ROOT_6 = 2.0**0.5, 6.0**0.5
-
-
-@hot_kernel
-def five_of(t: Tensor) -> Five:
-    return (
-        (2 * t[0] - t[1] - t[2]) / _ROOT_6,
-        (t[1] - t[2]) / _ROOT_2,
-        _ROOT_2 * t[3],
-        _ROOT_2 * t[4],
-        _ROOT_2 * t[5],
-    )
-
-
-@hot_kernel
-def tensor_of(a: Five) -> Tensor:
-    axial, lateral = a[0] / _ROOT_6, a[1] / _ROOT_2
-    return (
-        2 * axial,
-        lateral - axial,
-        -lateral - axial,
-        a[2] / _ROOT_2,
-        a[3] / _ROOT_2,
-        a[4] / _ROOT_2,
-    )
 
 
 @hot_kernel
@@ -54,6 +28,11 @@ def plus(a: Five, factor: float, b: Five) -> Five:
         a[3] + factor * b[3],
         a[4] + factor * b[4],
     )
+
+
+@hot_kernel
+def scaled(factor: float, a: Five) -> Five:
+    return factor * a[0], factor * a[1], factor * a[2], factor * a[3], factor * a[4]
 
 
 @hot_kernel

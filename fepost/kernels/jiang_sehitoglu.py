@@ -20,6 +20,7 @@ CONVERGED, OVERLOADED, UNCONVERGED = range(3)
 PRECISION = 1e-5
 # A step that needs this much plastic strain has found no equilibrium.
 RUNAWAY = 1.0
+MOST_ITERATIONS = 60
 
 
 class Hardening(NamedTuple):
@@ -76,7 +77,7 @@ def find_flow(
     radius, size = scale * model.radius, math.sqrt(inner(relative, relative))
     normal, flow = plus(NONE, 1.0 / size, relative), 0.0
     allowed = PRECISION * (radius + math.sqrt(inner(back, back)))
-    for _ in range(60):
+    for _ in range(MOST_ITERATIONS):
         rest, secant, modulus = trial, 0.0, inner(normal, times(stiffness, normal))
         for index in range(len(model.c)):
             theta, own = _part(model, index, scale, normal, flow)

@@ -1,6 +1,7 @@
 """How kernels are compiled and cached."""
 
 import hashlib
+import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,7 +13,7 @@ from numba.core import types
 from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
-from .linking import BuildingBlockCompiler
+from .linking import BuildingBlockCompiler, EntryPointCompiler
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -30,16 +31,31 @@ _OPTIONS = {
 _BUILDING_BLOCK = {"no_cpython_wrapper": True, "pipeline_class": BuildingBlockCompiler}
 
 
-def _cache_folder() -> str:
+def _cache_folder() -> Path:
     """A folder named after all kernel sources, as numba misses a callee changed in another file."""
     digest = hashlib.sha256()
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())
     root = numba.config.CACHE_DIR or platformdirs.user_cache_dir("fepost")
-    return str(Path(root) / f"kernels-{digest.hexdigest()[:16]}")
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
-_CACHE_FOLDER = _cache_folder()
+def _why_no_cache(folder: Path) -> str | None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        return (
+            f"Compiled kernels cannot be kept in {folder.parent} ({error.strerror}), so fepost runs"
+            " without a cache and compiles them every time. Set the environment variable"
+            " NUMBA_CACHE_DIR to a folder that you can write to."
+        )
+    return None
+
+
+CACHE_FOLDER = _cache_folder()
+# Else numba would keep them beside the source, where it does not see that they are out of date.
+WHY_NO_CACHE = _why_no_cache(CACHE_FOLDER)
 
 
 class _PlainArguments(CPUDispatcher):
@@ -58,7 +74,8 @@ def _compiled(function: Function, **options: Any) -> Any:
 
 def kernel(function: Function) -> Function:
     """Compile a building block. Only kernels may call it: Python would find no way in."""
-    return cast(Function, _compiled(function, **_BUILDING_BLOCK))
+    # Left unset, it would take forceinline from the first kernel that calls it.
+    return cast(Function, _compiled(function, **_BUILDING_BLOCK, forceinline=False))
 
 
 def hot_kernel(function: Function) -> Function:
@@ -72,10 +89,13 @@ def step(function: Function) -> Function:
 
 
 def entry_point(function: Function) -> Function:
-    """Compile a kernel that Python calls, and keep the machine code on disk."""
+    """Compile a kernel that Python calls, and keep the machine code on disk if possible."""
     users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _CACHE_FOLDER
+    numba.config.CACHE_DIR = str(CACHE_FOLDER)
     try:
-        return cast(Function, _compiled(function, cache=True))
+        return cast(
+            Function,
+            _compiled(function, cache=WHY_NO_CACHE is None, pipeline_class=EntryPointCompiler),
+        )
     finally:
         numba.config.CACHE_DIR = users_folder

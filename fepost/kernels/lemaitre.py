@@ -7,7 +7,9 @@ import math
 from typing import NamedTuple
 
 from .history import superpose
-from .jit import Floats, entry_point, kernel
+from .jit import Floats, entry_point, hot_kernel, kernel
+from .lanes import where
+from .powers import power
 from .tensors import Tensor, add_scaled, column, contract, deviator, mises_product, strain_of, trace
 
 # The triaxiality of equibiaxial tension. S(η) is not extended beyond what a free surface can have.
@@ -23,20 +25,22 @@ class Law(NamedTuple):
     exponent: float  # 0 where no integral is wanted
 
 
+@hot_kernel
+def rate_of_invariants(law: Law, squared: float, pressure: float) -> float:
+    """dI / dp from σeq² and σH, which may be lanes."""
+    energy = 2.0 / 3.0 * (1.0 + law.poisson) * squared
+    energy = (energy + 3.0 * (1.0 - 2.0 * law.poisson) * pressure * pressure) / (2.0 * law.modulus)
+    triaxiality = min(abs(pressure) / math.sqrt(max(squared, 1e-30)), LARGEST_TRIAXIALITY)
+    triaxiality = where(squared > 0.0, triaxiality, 0.0)
+    strength = law.shear_strength + 3.0 * (law.axial_strength - law.shear_strength) * triaxiality
+    return power(
+        energy / max(strength, 0.5 * min(law.shear_strength, law.axial_strength)), law.exponent
+    )
+
+
 @kernel
 def damage_rate(law: Law, stress: Tensor) -> float:
-    """dI / dp."""
-    squared, pressure = mises_product(stress, stress), trace(stress) / 3.0
-    energy = (
-        2.0 / 3.0 * (1.0 + law.poisson) * squared + 3.0 * (1.0 - 2.0 * law.poisson) * pressure**2
-    ) / (2.0 * law.modulus)
-    triaxiality = (
-        min(abs(pressure) / math.sqrt(squared), LARGEST_TRIAXIALITY) if squared > 0.0 else 0.0
-    )
-    strength = law.shear_strength + 3.0 * (law.axial_strength - law.shear_strength) * triaxiality
-    return (
-        energy / max(strength, 0.5 * min(law.shear_strength, law.axial_strength))
-    ) ** law.exponent
+    return rate_of_invariants(law, mises_product(stress, stress), trace(stress) / 3.0)
 
 
 @entry_point

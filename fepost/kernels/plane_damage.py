@@ -47,10 +47,11 @@ def shear_share(rule: Rule, whole: Cycle) -> float:
     Counting the weaker term's channel would pair its ripples with the other's large ranges. So
     a term that makes two thirds of the history's parameter is counted alone, and between, both are.
     """
-    normal = Cycle(0.0, whole.mean, whole.peak, whole.second, 0.0)
+    none = 0.0 * whole.amplitude
+    normal = Cycle(none, whole.mean, whole.peak, whole.second, none)
     k, on_mean = rule.constants[0], rule.constants[1]
     ratio = parameter_of(rule.formula, normal, k, on_mean) / max(
-        parameter_of(rule.formula, whole, k, on_mean), 1e-300
+        parameter_of(rule.formula, whole, k, on_mean), 1e-37
     )
     return min(max(2.0 - 3.0 * ratio, 0.0), 1.0)
 

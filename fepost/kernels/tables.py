@@ -12,8 +12,8 @@ import numpy as np
 
 from .jit import Floats, hot_kernel
 
-_INDEX_BITS = 10
-_WEIGHT_BITS = 52 - _INDEX_BITS
+INDEX_BITS = 10
+_WEIGHT_BITS = 52 - INDEX_BITS
 _WEIGHT_MASK = (1 << _WEIGHT_BITS) - 1
 _WEIGHT_SCALE = 2.0**-_WEIGHT_BITS
 _OCTAVES_BELOW, _OCTAVES_ABOVE = 24, 8
@@ -36,7 +36,7 @@ def tabulate(function: Callable[[Floats], Floats], typical: float) -> Table:
     """Tabulate a non-negative function around a typical argument."""
     low = 2.0 ** (np.floor(np.log2(typical)) - _OCTAVES_BELOW)
     first_key = int(np.float64(low).view(np.int64)) >> _WEIGHT_BITS
-    keys = first_key + np.arange(((_OCTAVES_BELOW + _OCTAVES_ABOVE) << _INDEX_BITS) + 1)
+    keys = first_key + np.arange(((_OCTAVES_BELOW + _OCTAVES_ABOVE) << INDEX_BITS) + 1)
     arguments = (keys << _WEIGHT_BITS).view(np.float64)
     with np.errstate(over="ignore", divide="ignore"):
         values = np.minimum(function(arguments), _LARGEST)

@@ -7,7 +7,9 @@ import numpy as np
 
 from ..errors import JobError, MaterialError
 from ..job import Analysis
+from ..kernels.cycle_damage import SWT
 from ..kernels.jit import Floats
+from ..kernels.two_curves import JIANG
 from ..materials.life_curves import LifeCurve
 
 # Whether it is of strain, then its weights on normal, shear and hydrostatic stress or strain.
@@ -49,6 +51,11 @@ class Criterion:
     mean_stress: str = "none"
     plane: str | None = None
     amplitude: str | None = None
+
+    @property
+    def stress_power(self) -> int:
+        """The curve's level grows as stress to this power: 2 for an energy."""
+        return 2 if self.formula in (SWT, JIANG) else 1
 
     @property
     def counts_strain(self) -> bool:

@@ -1,10 +1,8 @@
 """What the picture of a life map shows, and drawing it safely in another process."""
 
 import math
-import os
 import pickle
 import subprocess
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..mesh.topology import skin
+from ..subprocesses import start_module
 
 _FEWEST_DECADES, _MOST_DECADES = 3, 6
 _MARKED_SPOTS = 5
@@ -90,23 +89,20 @@ def scene_of(mesh: pv.UnstructuredGrid, life: NDArray, summary: dict[str, Any]) 
 
 def draw_in_subprocess(scene: Scene, target: Path) -> str | None:
     """Draw the picture, or return why not. Without OpenGL, VTK may abort its whole process."""
-    package_folder = str(Path(__file__).parents[2])
-    search_path = os.pathsep.join(filter(None, [package_folder, os.environ.get("PYTHONPATH")]))
     try:
         # Not a pipe: after gmsh has reset SIGPIPE, writing to a dead child would end this process.
         with tempfile.TemporaryFile() as stream:
             pickle.dump(scene, stream)
             stream.seek(0)
-            child = subprocess.run(
-                [sys.executable, "-P", "-m", f"{__package__}.drawing", str(target)],
-                stdin=stream,
-                capture_output=True,
-                timeout=_SECONDS_TO_DRAW,
-                env={**os.environ, "PYTHONPATH": search_path},
-            )
+            streams = {"stdin": stream, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+            with start_module(f"{__package__}.drawing", str(target), **streams) as child:
+                try:
+                    errors = child.communicate(timeout=_SECONDS_TO_DRAW)[1]
+                finally:
+                    child.kill()
         if child.returncode == 0 and target.exists():
             return None
-        log = child.stderr.decode(errors="replace").strip()
+        log = errors.decode(errors="replace").strip()
         reason = log.splitlines()[-1] if "Traceback" in log else "VTK found no working OpenGL"
     except (OSError, subprocess.TimeoutExpired) as error:
         reason = str(error)

@@ -96,6 +96,7 @@ def summarise(
             "nodes": {
                 "model": len(life),
                 "assessed": int(np.count_nonzero(~np.isnan(life))),
+                "resolved": int(np.count_nonzero(outcome.resolved)),
                 "at_life_cap": int(np.count_nonzero(life >= plan.job.analysis.life_cap)),
             },
             "corrections": {

@@ -1,85 +1,171 @@
 """Counts the whole history on one plane, and marks the samples that matter on and near it."""
 
-from ..jit import hot_kernel, kernel
-from .lanes import put, singles
-from .plane import Bench, Count, Plane, Tally, View, count_channel, ranked, rate_twice, resolve
-from .selection import mark_extremes, mark_reversals
-from .sketch import gate_for
+import math
+from typing import NamedTuple
 
-# Shares of the tolerance: the damage of the cycles below the gate, and the most that one could do.
-_LEFT_OUT, _ONE_LEFT_OUT = 1.5, 0.4
-# Samples this close to a reversal or to another channel's high, as a share of the range, may take
-# its place on a plane nearby.
-_REVERSAL_DEPTH, _EXTREME_DEPTH = 0.06, 0.03
+import numpy as np
+
+from ..jit import Floats, hot_kernel, kernel
+from ..lanes import (
+    BATCH,
+    PAD,
+    Singles,
+    aligned,
+    batch_numbers,
+    batch_of,
+    load_batch,
+    lowest,
+    put,
+    total,
+    where,
+)
+from ..powers import exp2
+from .context import Plane, PlaneContext
+from .cycle_sizes import gate_for
+from .damage import LOWS, NO_CYCLE, ROUGH, add_scores
+from .effort import Anchors
+from .parts import GATE, IDLE, KIND, LOOP, ONCE, WEIGHT, View, copy_parts, span_of
+from .plane import Count, count_channel, rate_loop, resolve
+from .selection import clear, gather_marks, mark_extremes, mark_reversals
+
+# Samples this close to a reversal or to another channel's extreme, as a share of the range, may
+# take its place on a plane nearby.
+_REVERSAL_DEPTH, _EXTREME_DEPTH = 0.04, 0.01
+# The gate of a batch is its first plane's, and a cycle may be smaller there than at the anchor.
+_GATE_ROOM = 0.35
+_NONE = 2.0  # a gate that no cycle passes
+
+
+class Marks(NamedTuple):
+    of_history: Singles
+    of_part: Singles  # with room for the part's next repeat
+    sizes: Singles  # for each cycle, its range over the largest
+    shares: Singles  # and its share of the damage; then whether it is chosen
+    parts: Floats  # as they lie in the selection
+
+
+def new_marks(samples: int) -> Marks:
+    """Without its parts."""
+    of_history, of_part, sizes, shares = (
+        aligned(times * samples + 2 * PAD) for times in (1, 2, 1, 1)
+    )
+    return Marks(of_history, of_part, sizes, shares, np.zeros((0, 0)))
 
 
 @hot_kernel
-def _needed_gate(tally: Tally, count: Count, damage: float, tolerance: float) -> float:
-    """Below it, cycles do little damage together, and none could do much with another span."""
-    cycles, size = tally.cycles, tally.ranges[0, count.channel] - tally.ranges[1, count.channel]
-    shares, parts, gate = cycles.levels[0], cycles.levels[1], 0.8
-    put(parts, count.cycles, singles(0.0))
-    for cycle in range(count.cycles):
-        shares[cycle], parts[cycle] = (
-            abs(cycles.first[cycle] - cycles.other[cycle]) / size,
-            tally.own[cycle] / damage,
+def start_marks(whole: View, marks: Marks) -> None:
+    """With no sample marked, and no part that needs counting."""
+    clear(marks.of_history, whole.extent.samples)
+    copy_parts(whole.parts, marks.parts)
+    for part in marks.parts:
+        part[KIND], part[GATE] = IDLE, 1.0
+
+
+@hot_kernel
+def _choose(
+    context: PlaneContext,
+    count: Count,
+    whole: float,
+    left_out: float,
+    one_left_out: float,
+    marks: Marks,
+) -> float:
+    """Choose the cycles that do all but `left_out` of the score `whole`, and any that does `one_left_out`.
+
+    Returns the least range among them, over the largest; `_NONE` if there is none.
+    """
+    single, summed, least = context.single, batch_of(0.0), batch_of(_NONE)
+    per_range = 1.0 / (single.ranges[0, count.channel] - single.ranges[1, count.channel])
+    for cycle in range(0, count.cycles, BATCH):
+        one, other = load_batch(single.cycles.first, cycle), load_batch(single.cycles.other, cycle)
+        is_cycle = batch_numbers() < count.cycles - cycle
+        share = where(
+            is_cycle, exp2(min(load_batch(context.rated.scores, cycle) - whole, 60.0)), 0.0
         )
-        if tally.counted.damage[cycle] > _ONE_LEFT_OUT * tolerance * damage:
-            gate = min(gate, 0.97 * shares[cycle])
-    return min(gate, gate_for(shares, parts, count.cycles, _LEFT_OUT * tolerance))
+        put(marks.sizes, cycle, where(is_cycle, abs(one - other) * per_range, 0.0))
+        put(marks.shares, cycle, share)
+        summed += share
+    gate = _NONE
+    if total(summed) > left_out:
+        gate = min(gate_for(marks.sizes, marks.shares, count.cycles, left_out), 0.8)
+    for cycle in range(0, count.cycles, BATCH):
+        sizes = load_batch(marks.sizes, cycle)
+        is_chosen = (sizes > gate) | (load_batch(marks.shares, cycle) > one_left_out)
+        put(marks.shares, cycle, where(is_chosen, 1.0, 0.0))
+        least = min(least, where(is_chosen, sizes, _NONE))
+    return lowest(least)
+
+
+@kernel
+def _mark(context: PlaneContext, part: Floats, count: Count, marks: Marks) -> None:
+    (first, stop), single, extremes = span_of(part), context.single, context.rated.extremes
+    last = stop - first - 1 if part[KIND] == ONCE else count.first + stop - first
+    signal, cycles = single.signals[count.channel], single.cycles
+    mark_reversals(
+        signal,
+        count.first,
+        last,
+        cycles,
+        count.cycles,
+        marks.shares,
+        _REVERSAL_DEPTH,
+        marks.of_part,
+    )
+    for channel in range(len(context.rule.channels)):
+        if channel != count.channel:
+            mark_extremes(
+                single.signals[channel],
+                cycles.start,
+                single.spans.last,
+                count.cycles,
+                marks.shares,
+                extremes[channel],
+                extremes[LOWS + channel],
+                _EXTREME_DEPTH * (single.ranges[0, channel] - single.ranges[1, channel]),
+                marks.of_part,
+            )
+    gather_marks(marks.of_part, first, stop, marks.of_history)
+    if part[KIND] == ONCE:
+        marks.of_history[first] = marks.of_history[stop - 1] = 1.0
 
 
 @kernel
 def set_anchor(
-    bench: Bench, view: View, plane: Plane, tolerance: float
-) -> tuple[float, float, float]:
-    """The plane's `rank`, the gate for a closer look, and the share of the damage that passes it."""
-    tally, channels, samples = bench.tally, len(bench.rule.channels), view.extent.samples
-    share, extremes, cycles = (
-        resolve(bench, view.extent, plane),
-        tally.counted.extremes,
-        tally.cycles,
-    )
-    damage, passing, least_gate = 0.0, 0.0, 0.8
-    for counted, weight in ((0, share), (bench.rule.other_counted, 1.0 - share)):
-        if weight == 0.0:
+    context: PlaneContext, view: View, plane: Plane, expected: float, anchors: Anchors, marks: Marks
+) -> float:
+    """Return the plane's score, which is about `expected`.
+
+    The parts of `marks` get the kind and the gate that they need.
+    """
+    score, rule = NO_CYCLE, context.rule
+    for number in range(len(view.parts)):
+        part, selected = view.parts[number], marks.parts[number]
+        if part[KIND] == IDLE or part[WEIGHT] <= 0.0:
             continue
-        count = count_channel(tally, channels, view, counted)
-        own = rate_twice(bench, view, count)
-        gate = (
-            max(_needed_gate(tally, count, own, tolerance / weight), view.gate)
-            if own > 0.0
-            else view.gate
-        )
-        damage, least_gate = damage + weight * own, min(least_gate, gate)
-        gate *= tally.ranges[0, counted] - tally.ranges[1, counted]
-        for cycle in range(count.cycles):
-            passes = abs(cycles.first[cycle] - cycles.other[cycle]) > gate
-            passing, tally.own[cycle] = passing + weight * passes * tally.own[cycle], passes
-        last = count.first + samples if view.closed else samples - 1
-        mark_reversals(
-            tally.signals[counted],
-            count.first,
-            last,
-            cycles,
-            count.cycles,
-            gate,
-            _REVERSAL_DEPTH,
-            tally.marks,
-        )
-        for channel in range(channels):
-            if channel != counted:
-                depth = _EXTREME_DEPTH * (tally.ranges[0, channel] - tally.ranges[1, channel])
-                highs, lows = extremes[channel], extremes[4 + channel]
-                mark_extremes(
-                    tally.signals[channel],
-                    cycles.start,
-                    tally.last,
-                    count.cycles,
-                    tally.own,
-                    highs,
-                    lows,
-                    depth,
-                    tally.marks,
-                )
-    return ranked(bench, view, damage, 0.0), least_gate, passing / damage if passing > 0.0 else 1.0
+        weight = math.log2(part[WEIGHT])
+        if part[KIND] == LOOP:
+            score = add_scores(score, weight + rate_loop(context, view.extent, part, plane)[0])
+            first, stop = span_of(part)
+            for sample in range(first, stop):
+                marks.of_history[sample] = 1.0
+            selected[KIND] = LOOP
+            continue
+        share = resolve(context, view.extent, part, plane)
+        for counted, blend in ((0, share), (rule.other_counted, 1.0 - share)):
+            if blend <= 0.0:
+                continue
+            count, factor = count_channel(context, part, counted, ROUGH), weight + math.log2(blend)
+            score = add_scores(score, count.score + factor)
+            # Half of what may be left out goes by damage, and half in equal shares.
+            whole = add_scores(count.score, expected - factor - math.log2(len(view.parts))) - 1.0
+            one = anchors.one_left_out * math.exp2(min(expected - factor - whole, 60.0))
+            gate = (
+                _choose(context, count, whole, anchors.left_out, one, marks)
+                if count.cycles
+                else _NONE
+            )
+            if gate < _NONE:
+                _mark(context, part, count, marks)
+                selected[KIND] = part[KIND]
+                selected[GATE] = min(selected[GATE], _GATE_ROOM * gate)
+    return score

@@ -10,13 +10,29 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import Floats, hot_kernel, kernel
+from ..lanes import (
+    PAD,
+    WIDE,
+    Singles,
+    aligned,
+    bits,
+    first_bit,
+    highest,
+    load_wide,
+    lowest,
+    put,
+    singles,
+    where,
+    wide,
+    wide_numbers,
+)
 from ..tensors import IDENTITY, ZERO, Tensor, add_scaled, contract, deviator, row, set_row
-from .lanes import PAD, WIDE, Singles, bits, first_bit, highest, load_wide, lowest, put, wide
 
 # The sets of rows.
 GIVEN, STRESS, STRAIN, PLASTIC = range(4)
-# Two selections of samples, each with a set for stress and one for strain.
-SKETCH, DETAIL, SETS = 4, 6, 8
+# Each of these has a set for stress, and the next for strain: two selections of samples, and the
+# ends of the cycles that stand for them.
+SELECTED, SKETCH, CHORDS, SETS = 4, 6, 8, 10
 # A direction with less than this share of a node's stress is rounding error.
 NEGLIGIBLE = 1e-7
 
@@ -24,7 +40,7 @@ NEGLIGIBLE = 1e-7
 class History(NamedTuple):
     """In each set, coordinate j at time t is means[j] + scales[j] × rows[j, t]."""
 
-    rows: Singles  # (sets, 6, time), with room to wrap round twice
+    rows: Singles  # (sets, 6, time), with room to wrap round once
     scales: Floats  # (sets, 6)
     means: Floats  # (sets, 8)
     basis: Floats  # (6, 6): a tensor for each row
@@ -37,11 +53,10 @@ class Extent(NamedTuple):
     samples: int
     stress: int  # the set of rows that holds the local stress
     strain: int  # and the strain. While that is elastic, it is the stress's with other scales.
-    first: int  # the given sample at which the rows begin
 
 
 def new_rows(sets: int, samples: int) -> Singles:
-    return np.zeros((sets, 6, (3 * samples // PAD + 3) * PAD + 16), np.float32)
+    return aligned(sets, 6, (2 * samples // PAD + 4) * PAD + 16)
 
 
 def new_history(samples: int) -> History:
@@ -65,6 +80,11 @@ def extend_basis(basis: Floats, dimensions: int, tensors: Floats) -> int:
         if dimensions == 6:
             break
         rest = deviator(row(tensors, index, 0))
+        along = 0.0
+        for known in range(1, dimensions):
+            along += contract(rest, row(basis, known, 0)) ** 2
+        if contract(rest, rest) - along < 0.5 * least * least:
+            continue
         for known in range(1, dimensions):
             rest = add_scaled(rest, -contract(rest, row(basis, known, 0)), row(basis, known, 0))
         size = math.sqrt(contract(rest, rest))
@@ -74,17 +94,25 @@ def extend_basis(basis: Floats, dimensions: int, tensors: Floats) -> int:
     return dimensions
 
 
-@hot_kernel
+@kernel
 def combine(
-    rows: Singles, weights: Singles, first: int, end: int, samples: int, signal: Singles
+    rows: Singles, weights: Singles, dimensions: int, first: int, stop: int, signal: Singles
 ) -> tuple[float, float]:
-    """signal = Σ weights[j] rows[j] over rows first..end − 1; return its extremes."""
+    """signal = Σ weights[j] rows[j, first:stop], held to the end of its block; return its extremes."""
     high, low, length = wide(-math.inf), wide(math.inf), rows.shape[1]
-    for sample in range(0, samples, WIDE):
-        value = wide(0.0)
-        for index in range(first, end):
-            value += weights[np.uint64(index)] * load_wide(rows, index * length + sample)
-        put(signal, sample, value)
+    # Rows beyond the last dimension have no weight. Fixed counts keep the weights in registers.
+    a, b, c, d, e, f = weights[0], weights[1], weights[2], weights[3], weights[4], weights[5]
+    for sample in range(first, stop, WIDE):
+        value = a * load_wide(rows, sample) + b * load_wide(rows, length + sample)
+        value += c * load_wide(rows, 2 * length + sample)
+        value += d * load_wide(rows, 3 * length + sample)
+        if dimensions > 4:
+            value += e * load_wide(rows, 4 * length + sample)
+            value += f * load_wide(rows, 5 * length + sample)
+        put(signal, sample - first, value)
+        if stop - sample < WIDE:
+            value = where(wide_numbers() < stop - sample, value, signal[stop - first - 1])
+            put(signal, sample - first, value)
         high, low = max(high, value), min(low, value)
     return highest(high), lowest(low)
 
@@ -174,6 +202,7 @@ def set_weights(
 ) -> float:
     """The weight of each row in a resolved signal; returns the signal's static part."""
     kind, static = STRAIN if of_strain else STRESS, 0.0
+    put(weights, 0, singles(0.0))
     for index in range(extent.dimensions):
         weight = contract(projector, row(history.basis, index, 0))
         weights[index] = weight * history.scales[kind, index]

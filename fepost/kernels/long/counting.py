@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..jit import hot_kernel
-from .lanes import (
+from ..lanes import (
     PAD,
     WIDTH,
     Singles,

@@ -1,4 +1,9 @@
-"""The damage of counted cycles, eight at a time."""
+"""The damage of counted cycles, a batch at a time.
+
+Damage spans more than single precision holds, so it is kept as its logarithm to base 2: a *score*.
+A cycle that does no damage scores far below any that does, and the higher the larger its parameter.
+A search can so climb towards a fatigue limit from below.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,70 +11,209 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cycle_damage import (
-    AMPLITUDE_ONLY,
-    MORROW_STRAIN,
     ON_HYDROSTATIC,
-    SWT,
     Rule,
     cycle_damage,
+    has_reserve,
+    plain_parameter,
+    with_reserve,
 )
-from ..jit import Floats, hot_kernel, kernel
-from ..miner import cycle_of, inflated
-from ..tables import look_up
+from ..jit import hot_kernel, kernel
+from ..lanes import (
+    BATCH,
+    PAD,
+    Lanes,
+    Singles,
+    aligned,
+    batch_numbers,
+    batch_of,
+    bits,
+    first_bit,
+    float_bits,
+    from_float_bits,
+    gather,
+    highest,
+    load_batch,
+    lowest,
+    picked,
+    put,
+    total,
+    where,
+)
+from ..miner import cycle_of
+from ..powers import exp2, log2
+from ..rainflow import MOST_CHANNELS
+from ..tables import INDEX_BITS
 from ..two_curves import DANG_VAN, FIRST_LOG_LIFE, LOG_STEP, RUNGS, Cycle, parameter_of
-from .counting import first_lanes
-from .lanes import PAD, WIDTH, Lanes, Singles, bits, gather, load, put, singles, where
-from .powers import exp2, log2, rough_log2
-from .reference import by_value
+from .score_tables import LARGEST, LEAST_SCORE, SMALLEST, ScoreTables
 
-# Rows of `Counted.measures`; the first five are those of a `Cycle`.
-AMPLITUDE, MEAN, PEAK, SECOND, THIRD, PARAMETER, RUNG, FACTOR = range(8)
-# How far beyond the two rungs that it was found from a life may lie.
-EXACT, ROUGH = 1e-3, 1.0
-_NEWTON_STEPS = 5
-_FLAT = 1e4  # rungs per octave of the level
-_OCTAVES_PER_RUNG = LOG_STEP / math.log(2.0)
-
-
-class Counted(NamedTuple):
-    """What is known of each cycle on the plane that was rated last."""
-
-    extremes: Singles  # (2 × channels, cycles): the highs of all channels, then the lows
-    measures: Singles
-    damage: Floats
+# The scores of no cycle at all, and of a harmless one whose parameter is 1.
+NO_CYCLE, _HARMLESS = -4000.0, -2000.0
+# Harmless cycles score as if damage grew with this power of the parameter.
+HARMLESS_SLOPE = 8.0
+# Bisection of a ladder ends at this many rungs. Four are within 0.1% in damage, but at a kink.
+EXACT, ROUGH = 1, 4
+# Rows of `Cycles.extremes`: each channel's high, and from here on each channel's low.
+LOWS = MOST_CHANNELS
+# A rung, and the parameter over the level there and at the bracket's other end.
+Bracket = tuple[Lanes, Lanes, Lanes]
 
 
-class Widest(NamedTuple):
-    """The most that a cycle's measures could become with another span."""
+class RatedCycles(NamedTuple):
+    """The cycles of one plane side by side; or, for each cycle, a batch of planes side by side."""
 
-    amplitude: float
-    peak: float
-    second: float
-    third: float
-    lean: float  # nor can the peak exceed lean × channel 0 + rest
-    rest: float
+    extremes: Singles
+    scores: Singles
 
 
-AS_COUNTED = Widest(-1.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+def new_rated_cycles(places: int) -> RatedCycles:
+    size = (places // PAD + 2) * PAD + BATCH
+    return RatedCycles(aligned(2 * MOST_CHANNELS, size), aligned(size))
 
 
-def new_counted(samples: int) -> Counted:
-    size = samples + PAD
-    return Counted(np.zeros((8, size), np.float32), np.zeros((8, size), np.float32), np.zeros(size))
+@hot_kernel
+def harmless_score(parameter: Lanes) -> Lanes:
+    return _HARMLESS + HARMLESS_SLOPE * log2(min(max(parameter, SMALLEST), LARGEST))
 
 
-def steps_of(ladder: Floats) -> Singles:
-    """A row for each rung: k, the mean's weight and 1 / level, there and at the next rung.
+@hot_kernel
+def parameter_of_harmless(score: float) -> float:
+    return math.exp2((score - _HARMLESS) / HARMLESS_SLOPE)
 
-    Then the rungs in an octave of the level, and whether the ladder folds anywhere: where k changes
-    faster than the level, a cycle may meet the criterion at several lives.
-    """
-    k, weight, level = ladder.T
-    own = np.column_stack([k, weight, 1 / np.clip(level, 1e-30, 1e30)])
-    fall = np.maximum(np.diff(np.log2(own[:, 2])), 0.5 / _FLAT)
-    terms = np.array([k, k + weight, k.max(initial=0) - k + 1]) * own[:, 2]
-    folds = np.any(np.diff(terms) < -1e-9 * terms[:, 1:])
-    return np.column_stack([own[:-1], own[1:], 1 / fall, 0 * fall + folds]).astype(np.float32)
+
+@hot_kernel
+def damage_of(score: float) -> float:
+    return math.exp2(min(score, 660.0)) if score > LEAST_SCORE else 0.0
+
+
+@hot_kernel
+def _on_curve(tables: ScoreTables, level: Lanes) -> Lanes:
+    """As `tables.look_up`: within an octave, the table's arguments are evenly spaced."""
+    curve = tables.curve
+    level = min(max(level, SMALLEST), LARGEST)
+    within = min(max(level, curve.low), curve.high)
+    # Rounding may put an argument just below its octave, which shifts it by less than a step.
+    octave = math.floor(float_bits(within) * 2.0**-23)
+    steps = (within / from_float_bits(octave * 2.0**23) - 1.0) * 2.0**INDEX_BITS
+    first = curve.first_key - ((1023 - 127) << INDEX_BITS)
+    place = octave * 2.0**INDEX_BITS - first + math.floor(steps)
+    below, above = gather(curve.values, place), gather(curve.values, place + 1.0)
+    score = below + (above - below) * (steps - math.floor(steps))
+    if bits(abs(level - within) > 0.0):
+        slope = where(level > within, curve.high_exponent, curve.low_exponent)
+        score += slope * (log2(level) - log2(within))
+    return where(level >= max(tables.cutoff, 2.0 * SMALLEST), score, NO_CYCLE)
+
+
+@hot_kernel
+def _reach(formula: int, cycle: Cycle, rungs: Singles, rung: int) -> Lanes:
+    """The parameter over the level, at one rung for all lanes."""
+    return parameter_of(formula, cycle, rungs[0, rung], rungs[1, rung]) * rungs[2, rung]
+
+
+@hot_kernel
+def _halve(bracket: Bracket, step: float, reach: Lanes) -> Bracket:
+    """Keep the half in which the reach passes 1, given that a step beyond the lower rung."""
+    (rung, below, above), is_short = bracket, reach < 1.0
+    return (
+        where(is_short, rung + step, rung),
+        where(is_short, reach, below),
+        where(is_short, above, reach),
+    )
+
+
+@hot_kernel
+def _narrow(
+    formula: int, cycle: Cycle, rungs: Singles, first: int, bracket: Bracket, span: int
+) -> Bracket:
+    """Four halvings of brackets that span so many rungs, on the `rungs` that lie a sixteenth apart."""
+    k, weight, per_level = (
+        load_batch(rungs[0], first),
+        load_batch(rungs[1], first),
+        load_batch(rungs[2], first),
+    )
+    own = batch_of(0.0), bracket[1], bracket[2]
+    for step in (8.0, 4.0, 2.0, 1.0):
+        middle = own[0] + step
+        parameter = parameter_of(formula, cycle, picked(k, middle), picked(weight, middle))
+        own = _halve(own, step, parameter * picked(per_level, middle))
+    return bracket[0] + span / BATCH * own[0], own[1], own[2]
+
+
+@hot_kernel
+def _narrow_all(
+    formula: int, cycle: Cycle, rungs: Singles, bracket: Bracket, span: int, waiting: Lanes
+) -> Bracket:
+    """The lanes that share a bracket share its rungs, which then fit in a register."""
+    found = bracket
+    while bits(waiting):
+        rung = lowest(where(waiting, bracket[0], RUNGS))
+        own, is_own = (
+            _narrow(formula, cycle, rungs, int(rung) * BATCH // span, bracket, span),
+            abs(bracket[0] - rung) < 0.5,
+        )
+        found = (
+            where(is_own, own[0], found[0]),
+            where(is_own, own[1], found[1]),
+            where(is_own, own[2], found[2]),
+        )
+        waiting &= bracket[0] > rung
+    return found
+
+
+@hot_kernel
+def _on_ladder(
+    formula: int, tables: ScoreTables, cycle: Cycle, wanted: Lanes, finest: int
+) -> Lanes:
+    """By the bisection of `solve_ladder`, since a cycle may meet the criterion at several lives."""
+    rungs, half = tables.rungs, RUNGS // 2
+    bracket = (
+        batch_of(0.0),
+        _reach(formula, cycle, rungs, 0),
+        _reach(formula, cycle, rungs, RUNGS - 1),
+    )
+    bracket = _halve(bracket, half, _reach(formula, cycle, rungs, half))
+    bracket = _narrow_all(formula, cycle, tables.every_64th, bracket, half, wanted)
+    bracket = _narrow_all(formula, cycle, tables.every_4th, bracket, half // BATCH, wanted)
+    for step in range(2 if finest == EXACT else 0, 0, -1):
+        middle = bracket[0] + step
+        parameter = parameter_of(formula, cycle, gather(rungs[0], middle), gather(rungs[1], middle))
+        bracket = _halve(bracket, step, parameter * gather(rungs[2], middle))
+    rung, below, above = bracket
+    share = min(max((1.0 - below) / max(above - below, SMALLEST), 0.0), 1.0)
+    score = (-FIRST_LOG_LIFE - LOG_STEP * (rung + finest * share)) * (1.0 / math.log(2.0))
+    if bits((below > 1.0) | (above < 1.0)):
+        score += tables.end_slopes[0] * log2(min(max(below, 1.0), LARGEST))
+        score += tables.end_slopes[1] * log2(max(min(above, 1.0), SMALLEST))
+    return where(above > SMALLEST, score, NO_CYCLE)
+
+
+@hot_kernel
+def _most_on_ladder(formula: int, tables: ScoreTables, cycle: Cycle) -> Lanes:
+    """A parameter that no rung's constants exceed. It is convex in them."""
+    most = batch_of(0.0)
+    for corner in tables.corners:
+        most = max(most, parameter_of(formula, cycle, corner[0], corner[1]))
+    return most
+
+
+@hot_kernel
+def _score(rule: Rule, tables: ScoreTables, cycle: Cycle, wanted: Lanes, finest: int) -> Lanes:
+    if has_reserve(rule.formula):
+        parameter, stretch, is_spent = with_reserve(rule, cycle)
+        score = _on_curve(tables, parameter) - log2(stretch)
+        score = where(is_spent, max(score, 0.0), score)
+    else:
+        parameter = plain_parameter(rule, cycle)
+        if tables.rungs.shape[1] == 0:
+            score = _on_curve(tables, parameter)
+        elif bits(wanted & (_most_on_ladder(rule.formula, tables, cycle) >= tables.settled_level)):
+            score = _on_ladder(rule.formula, tables, cycle, wanted, finest)
+        else:
+            k, weight = tables.rungs[0, RUNGS - 1], tables.rungs[1, RUNGS - 1]
+            score = _on_curve(tables, parameter_of(rule.formula, cycle, k, weight))
+    is_harmless = score < tables.least_score
+    return where(is_harmless, harmless_score(parameter), score) if bits(is_harmless) else score
 
 
 @hot_kernel
@@ -77,64 +221,80 @@ def _four(rows: Singles, first: int, index: int) -> tuple[Lanes, Lanes, Lanes, L
     length = rows.shape[1]
     place = first * length + index
     return (
-        load(rows, place),
-        load(rows, place + length),
-        load(rows, place + 2 * length),
-        load(rows, place + 3 * length),
+        load_batch(rows, place),
+        load_batch(rows, place + length),
+        load_batch(rows, place + 2 * length),
+        load_batch(rows, place + 3 * length),
     )
 
 
 @hot_kernel
-def _first_guess(formula: int, cycle: Cycle, steps: Singles, guess: float) -> Lanes:
-    """On a ladder that folds, the rung at which the bisection of `solve_ladder` ends."""
-    start = steps[int(guess)]
-    if start[7] == 0.0:
-        reach = parameter_of(formula, cycle, start[0], start[1]) * start[2]
-        return guess - log2(max(reach, 1e-30)) * min(start[6], 300.0)
-    rung, step = singles(0.0), (RUNGS - 1) // 2
-    while step > 0:
-        middle = gather(steps, rung + step)
-        is_short = parameter_of(formula, cycle, middle[0], middle[1]) * middle[2] < 1.0
-        rung, step = where(is_short, rung + step, rung), step >> 1
-    return rung
+def with_static(cycle: Cycle, static: Lanes) -> Cycle:
+    amplitude, mean, peak, second, third = cycle
+    return Cycle(amplitude, mean + static, peak + static, second, third)
 
 
 @hot_kernel
-def _climb(
-    formula: int, cycle: Cycle, steps: Singles, guess: float, leeway: float, present: int
-) -> tuple[Lanes, bool]:
-    """Where on the ladder each cycle lies, by Newton's method; and whether all were found."""
-    rung = _first_guess(formula, cycle, steps, guess)
-    for _ in range(_NEWTON_STEPS):
-        rung = math.floor(min(max(rung, 0.0), RUNGS - 2.0))
-        k, weight, per_level, next_k, next_weight, per_next, per_octave, _unused = gather(
-            steps, rung
-        )
-        below = parameter_of(formula, cycle, k, weight) * per_level
-        above = parameter_of(formula, cycle, next_k, next_weight) * per_next
-        share = (1.0 - below) / max(above - below, 1e-30)
-        # No damage is done without a positive parameter, or below a curve that ends flat.
-        is_harmless = above <= where((rung >= RUNGS - 2.0) & (per_octave >= _FLAT), 1.0, 0.0)
-        found = bits(abs(share - 0.5) <= 0.5 + leeway) | bits(is_harmless)
-        far = (0.0 - rough_log2(max(below, 1e-30))) * per_octave
-        rung = where(
-            is_harmless, 1e5, rung + where(abs(far) > 40.0, far, min(max(share, -60.0), 60.0))
-        )
-        if found & present == present:
-            return rung, True
-    return rung, False
-
-
-@hot_kernel
-def _cycle_number(measures: Singles, index: int) -> Cycle:
-    m, i = measures, np.uint64(index)
-    return Cycle(
-        np.float64(m[AMPLITUDE, i]),
-        np.float64(m[MEAN, i]),
-        np.float64(m[PEAK, i]),
-        np.float64(m[SECOND, i]),
-        np.float64(m[THIRD, i]),
+def cycles_at(rule: Rule, extremes: Singles, index: int, static: Lanes) -> Cycle:
+    return with_static(
+        cycle_of(rule, _four(extremes, 0, index), _four(extremes, LOWS, index)), static
     )
+
+
+@hot_kernel
+def static_stress(rule: Rule, first: Lanes, second: Lanes) -> Lanes:
+    """The static part of a cycle's `mean` and `peak`, from those of the first two channels."""
+    if rule.formula == DANG_VAN:
+        return (second - first) / rule.channels[1, ON_HYDROSTATIC]
+    return second if len(rule.channels) > 1 else first
+
+
+@kernel
+def score_cycles(
+    rule: Rule,
+    tables: ScoreTables,
+    rated: RatedCycles,
+    count: int,
+    counted: int,
+    static: Lanes,
+    finest: int,
+) -> None:
+    """Score the first `count` places. Where the counted channel has no range, there is no cycle."""
+    extremes = rated.extremes
+    for index in range(0, count, BATCH):
+        is_cycle = load_batch(extremes[counted], index) > load_batch(
+            extremes[LOWS + counted], index
+        )
+        is_cycle &= batch_numbers() < count - index
+        score = _score(rule, tables, cycles_at(rule, extremes, index, static), is_cycle, finest)
+        put(rated.scores, index, where(is_cycle, score, NO_CYCLE))
+
+
+@kernel
+def summed_scores(scores: Singles, count: int) -> Lanes:
+    """Miner's sum in each lane."""
+    top, summed = batch_of(NO_CYCLE), batch_of(0.0)
+    for index in range(0, count, BATCH):
+        top = max(top, load_batch(scores, index))
+    # Single precision would lose the small terms of a long sum.
+    for block in range(0, count, 64 * BATCH):
+        part = batch_of(0.0)
+        for index in range(block, min(block + 64 * BATCH, count), BATCH):
+            part += exp2(load_batch(scores, index) - top)
+        summed += part
+    return top + log2(max(summed, 1.0))
+
+
+@hot_kernel
+def total_score(scores: Singles, count: int) -> float:
+    """Miner's sum over all lanes."""
+    lanes = summed_scores(scores, count)
+    return highest(lanes) + math.log2(total(exp2(lanes - highest(lanes))))
+
+
+@hot_kernel
+def add_scores(one: float, other: float) -> float:
+    return max(one, other) + math.log2(1.0 + math.exp2(-abs(one - other)))
 
 
 @kernel
@@ -143,113 +303,25 @@ def rate_alone(rule: Rule, cycle: Cycle) -> tuple[float, float]:
 
 
 @hot_kernel
-def _widened(cycle: Cycle, high: Lanes, low: Lanes, widest: Widest) -> Cycle:
-    peak = max(
-        cycle.peak, min(max(widest.lean * high, widest.lean * low) + widest.rest, widest.peak)
-    )
-    second, third = max(cycle.second, widest.second), max(cycle.third, widest.third)
-    return Cycle(
-        max(cycle.amplitude, widest.amplitude), cycle.mean + peak - cycle.peak, peak, second, third
-    )
-
-
-@kernel
-def rate_cycles(
-    rule: Rule,
-    steps: Singles,
-    counted: Counted,
-    count: int,
-    offset: float,
-    guess: float,
-    widest: Widest,
-    slack: float,
-    shift: float,
-    leeway: float,
-) -> None:
-    """Fill `damage` from `extremes`. `offset` is the static part of the stress in `mean` and `peak`."""
-    measures, damage, formula, length = (
-        counted.measures,
-        counted.damage,
-        rule.formula,
-        counted.measures.shape[1],
-    )
-    curve, cutoff = by_value(rule.curve), rule.cutoff
-    at_guess = math.exp(-FIRST_LOG_LIFE - LOG_STEP * guess) if len(steps) else 0.0
-    for index in range(0, count, WIDTH):
-        highs, lows = _four(counted.extremes, 0, index), _four(counted.extremes, 4, index)
-        amplitude, mean, peak, second, third = cycle_of(rule, highs, lows)
-        cycle = Cycle(amplitude, mean + offset, peak + offset, second, third)
-        if widest.amplitude >= 0.0:
-            cycle = inflated(_widened(cycle, highs[0], lows[0], widest), slack, shift)
-        amplitude = cycle.amplitude
-        for field in range(5):
-            put(measures, field * length + index, cycle[field])
-        end = min(index + WIDTH, count)
-        if len(steps) > 0:
-            rung, is_found = _climb(
-                formula, cycle, steps, guess, leeway, first_lanes(count - index)
-            )
-            put(
-                measures,
-                FACTOR * length + index,
-                where(rung < 1e4, exp2((guess - rung) * _OCTAVES_PER_RUNG), 0.0),
-            )
-            if is_found:
-                for one in range(index, end):
-                    own = at_guess * measures[FACTOR, np.uint64(one)]
-                    damage[np.uint64(one)] = own if own >= cutoff else 0.0
-                continue
-        elif formula in (AMPLITUDE_ONLY, SWT) or formula > MORROW_STRAIN:
-            if formula > MORROW_STRAIN:
-                amplitude = parameter_of(formula, cycle, rule.constants[0], rule.constants[1])
-            put(
-                measures,
-                PARAMETER * length + index,
-                amplitude * max(cycle.peak, 0.0) if formula == SWT else amplitude,
-            )
-            for one in range(index, end):
-                parameter = np.float64(measures[PARAMETER, np.uint64(one)])
-                damage[np.uint64(one)] = (
-                    look_up(curve, parameter) if parameter >= max(cutoff, 1e-300) else 0.0
-                )
-            continue
-        for one in range(index, end):
-            damage[np.uint64(one)] = rate_alone(rule, _cycle_number(measures, one))[0]
-
-
-@hot_kernel
-def static_stress(rule: Rule, ranges: Floats) -> float:
-    """The static part of a cycle's `mean` and `peak`."""
-    if rule.formula == DANG_VAN:
-        return (ranges[2, 1] - ranges[2, 0]) / rule.channels[1, ON_HYDROSTATIC]
-    return ranges[2, min(len(rule.channels) - 1, 1)]
-
-
-@kernel
-def whole_cycle(rule: Rule, ranges: Floats) -> Cycle:
-    """The history as one cycle, on the plane that was rated last."""
-    high, low, static = ranges[0], ranges[1], static_stress(rule, ranges)
-    amplitude, mean, peak, second, third = cycle_of(
-        rule, (high[0], high[1], high[2], high[3]), (low[0], low[1], low[2], low[3])
-    )
-    return Cycle(amplitude, mean + static, peak + static, second, third)
-
-
-@hot_kernel
-def rung_of(damage: float) -> float:
-    """Where to start on the ladder, if the largest cycle does this damage."""
-    return min(
-        max((1.0 - math.log(max(damage, 1e-300)) - FIRST_LOG_LIFE) / LOG_STEP, 0.0), RUNGS - 2.0
+def _column(rows: Singles, first: int, index: int) -> tuple[float, float, float, float]:
+    return (
+        np.float64(rows[first, index]),
+        np.float64(rows[first + 1, index]),
+        np.float64(rows[first + 2, index]),
+        np.float64(rows[first + 3, index]),
     )
 
 
 @kernel
-def worst_parameter(rule: Rule, counted: Counted, count: int) -> float:
-    """Of the most damaging cycle; where none does damage, the largest."""
-    worst, most, parameter = 0, 0.0, 0.0
-    for index in range(count):
-        if counted.damage[index] > most:
-            worst, most = index, counted.damage[index]
-    for index in range(worst, worst + 1 if most > 0.0 else count):
-        parameter = max(parameter, rate_alone(rule, _cycle_number(counted.measures, index))[1])
-    return parameter
+def worst_parameter(rule: Rule, rated: RatedCycles, count: int, static: float) -> float:
+    """Of the cycle that scores highest."""
+    worst, most = -1, np.float32(NO_CYCLE)
+    for index in range(0, count, BATCH):
+        scores = load_batch(rated.scores, index)
+        if bits(scores > most):
+            most = highest(scores)
+            worst = index + first_bit(bits(scores >= most))
+    if worst < 0:
+        return 0.0
+    cycle = cycle_of(rule, _column(rated.extremes, 0, worst), _column(rated.extremes, LOWS, worst))
+    return rate_alone(rule, with_static(cycle, static))[1]

@@ -1,42 +1,33 @@
 """Assesses nodes whose histories are long."""
 
 import math
-from typing import NamedTuple
 
-from ..ball import Geometry, new_geometry, smallest_ball
-from ..columns import CLIMBED, FLAGS, LOCAL_PEAK, MANY_CYCLES, UTILISATION
-from ..cycle_damage import ON_SHEAR, Rule, uses_strain
-from ..jit import Floats, entry_point, kernel
-from ..node import HALVES, Search, jiang_weight, store
+from ..ball import Geometry, smallest_ball
+from ..columns import FLAGS, LEFT_TO_GENERAL, MANY_CYCLES, RESULT_SIZE, SAMPLED
+from ..cycle_damage import ON_SHEAR, Rule, uses_shear, uses_strain
+from ..duty import EVENT, FIRST, REPEATS, STOP
+from ..jit import Floats, entry_point, hot_kernel, kernel
+from ..lanes import Singles
+from ..miner import Rating
+from ..node import HALVES, ONE_CYCLE, Search, jiang_weight, store
 from ..notch import NotchRule
-from ..tensors import ZERO, contract, principal, row, set_column
+from ..path_amplitude import CIRCLE
+from ..reference import by_reference
+from ..tensors import ZERO, contract, row, set_column, unit
 from ..two_curves import JIANG, Cycle
-from .chart import Chart, new_chart
-from .coordinates import DETAIL, GIVEN, STRAIN, STRESS, Extent, History, farthest, set_of, tensor_of
-from .damage import rate_alone
-from .lanes import Singles
-from .largest import largest_parameter
-from .node import CHORD, END, NO_AXIS, Builder, Loads, load_node, long_chord
-from .plane import Bench, Tally
-from .reference import by_reference
+from .context import PlaneContext
+from .coordinates import SELECTED, STRAIN, STRESS, Extent, History, farthest, set_of, tensor_of
+from .damage import damage_of, rate_alone
+from .node import CHORD, END, NO_AXIS, Loads, load_node, long_chord
+from .parts import KIND, LOOP, ONCE, REPEATING, WEIGHT, View, kind_of_part
 from .selection import copy_samples
-from .sketch import Drafts, main_axes
-from .worst_plane import most_damaged_plane
+from .sketch import main_axes
+from .workspace import BALL_POINTS, Workspace
+from .worst_plane import SearchState, most_damaged_plane
 
-_BALL_POINTS = 48
-
-
-class Room(NamedTuple):
-    builder: Builder
-    bench: Bench
-    drafts: Drafts
-    chart: Chart
-    geometry: Geometry
-
-
-def new_room(builder: Builder, tally: Tally, drafts: Drafts, rule: Rule, steps: Singles) -> Room:
-    bench = Bench(builder.history, rule, steps, tally)
-    return Room(builder, bench, drafts, new_chart(), new_geometry(_BALL_POINTS))
+_USUAL_SLOPE, _STEEPEST = 8.0, 25.0
+# The slope is taken between these shares of the largest cycle that any plane could have.
+_LARGE, _SMALLER = 0.7, 0.42
 
 
 @kernel
@@ -46,7 +37,7 @@ def _mises_radius(history: History, extent: Extent, points: Singles, geometry: G
     centre[0] = point[0] = 0.0
     for index in range(1, extent.dimensions):
         centre[index] = 0.0
-    for count in range(1, _BALL_POINTS + 1):
+    for count in range(1, BALL_POINTS + 1):
         when, distance = farthest(rows, 1, extent, centre, points[NO_AXIS])
         if distance * history.scales[STRESS, 0] <= radius * (1.0 + 1e-5):
             break
@@ -62,10 +53,16 @@ def _mises_radius(history: History, extent: Extent, points: Singles, geometry: G
 
 
 @kernel
-def _ball(history: History, extent: Extent, of_strain: int, points: Singles) -> tuple[float, float]:
-    """The radius of a ball that holds the path, and the size of its centre."""
+def _ball(
+    history: History, extent: Extent, outline: Extent, of_strain: int, points: Singles
+) -> tuple[float, float]:
+    """The radius of a ball that holds the path, and the size of its centre, which the outline sets."""
     rows, kind = history.rows[set_of(extent, of_strain)], STRAIN if of_strain else STRESS
-    length, scale, squared = long_chord(rows, 0, extent, points), 0.0, 0.0
+    length, scale, squared = (
+        long_chord(history.rows[set_of(outline, of_strain)], 0, outline, 0, points),
+        0.0,
+        0.0,
+    )
     for index in range(extent.dimensions):
         points[END, index] += 0.5 * length * points[CHORD, index]
         scale = max(scale, history.scales[kind, index])
@@ -78,16 +75,87 @@ def _ball(history: History, extent: Extent, of_strain: int, points: Singles) -> 
 
 
 @kernel
-def _most_damage(history: History, extent: Extent, rule: Rule, points: Singles) -> float:
-    """No plane exceeds the largest cycle at every second sample; see `kernels.worst_plane`."""
-    stress_radius, centre = _ball(history, extent, 0, points)
-    radius = _ball(history, extent, 1, points)[0] if uses_strain(rule) else stress_radius
-    amplitude, peak = radius * max(rule.channels[0, ON_SHEAR], 1.0), centre + stress_radius
-    return (
-        0.5
-        * extent.samples
-        * rate_alone(rule, Cycle(amplitude, peak, peak, radius, stress_radius))[0]
+def _limits(
+    history: History, whole: View, outline: Extent, rule: Rule, points: Singles
+) -> tuple[float, float]:
+    """A damage that no plane can exceed, as in `kernels.worst_plane`; and damage's power of load."""
+    stress, centre = _ball(history, whole.extent, outline, 0, points)
+    radius = _ball(history, whole.extent, outline, 1, points)[0] if uses_strain(rule) else stress
+    amplitude, cycles, most = radius * max(rule.channels[0, ON_SHEAR], 1.0), 0.0, 0.0
+    for part in whole.parts:
+        cycles += 0.5 * part[WEIGHT] * (part[STOP] - part[FIRST])
+    large = smaller = 0.0
+    for share in (1.0, _LARGE, _SMALLER):
+        peak = centre + share * stress
+        cycle = Cycle(
+            share * amplitude,
+            peak if share == 1.0 else centre,
+            peak,
+            share * radius,
+            share * stress,
+        )
+        most, large, smaller = large, smaller, rate_alone(rule, cycle)[0]
+    slope = (
+        math.log(large / smaller) / math.log(_LARGE / _SMALLER) if smaller > 0.0 else _USUAL_SLOPE
     )
+    return cycles * most, min(slope, _STEEPEST)
+
+
+@hot_kernel
+def _classify(context: PlaneContext, whole: View, counting: int) -> None:
+    """Set the kind of each part. The whole of a duty cycle is counted even if it is one loop."""
+    history, single, of_strain = context.history, context.single, int(uses_strain(context.rule))
+    for number, part in enumerate(whole.parts):
+        if counting == ONE_CYCLE:
+            part[KIND] = LOOP
+        elif number == 0 and (len(whole.parts) > 1 or counting == HALVES):
+            part[KIND] = ONCE if counting == HALVES else REPEATING
+        else:
+            part[KIND] = kind_of_part(
+                history, whole.extent, of_strain, part, single.weights, single.signals[0]
+            )
+
+
+@hot_kernel
+def _has_unmeasured_loop(whole: View, rule: Rule, search: Search) -> bool:
+    """Only the smallest circle is measured here. All measures agree on a line."""
+    if search.measure != CIRCLE and uses_shear(rule):
+        for part in whole.parts:
+            if part[KIND] == LOOP and part[STOP] - part[FIRST] > 2:
+                return True
+    return False
+
+
+@hot_kernel
+def _set_axes(tensors: Floats, loads: Loads, state: SearchState) -> None:
+    """The last tensor is the static one, or the instant from which the others are taken."""
+    are_instants = len(loads.channels) == 0
+    origin, ranks = row(tensors, len(tensors) - 1, 0) if are_instants else ZERO, state.ranking.ranks
+    main_axes(tensors[:-1], origin, ranks if are_instants else ranks[:0], state.sketcher.axes)
+
+
+@hot_kernel
+def load_parts(
+    stress: Floats,
+    strain: Floats,
+    loads: Loads,
+    notch: NotchRule,
+    least_radius: float,
+    counting: int,
+    work: Workspace,
+    result: Floats,
+) -> View:
+    """Make one node's history ready for its planes to be rated."""
+    context, rule = work.context, work.context.rule
+    extent = load_node(
+        stress, strain, loads, counting != HALVES, notch, least_radius, work.builder, result
+    )
+    if rule.formula == JIANG and len(rule.constants) > 2:
+        radius = _mises_radius(context.history, extent, work.builder.points, work.geometry)
+        rule.constants[0] = jiang_weight(rule.constants, radius)
+    whole = View(extent, work.parts)
+    _classify(context, whole, counting)
+    return whole
 
 
 @entry_point
@@ -98,60 +166,46 @@ def assess_long_histories(
     given_notch: NotchRule,
     least_radius: float,
     search: Search,
-    finds_largest: bool,
-    given_room: Room,
+    given_work: Workspace,
     results: Floats,
 ) -> None:
-    """Fill a row of `results` for each node; see `load_node`. A skipped node keeps zero damage.
-
-    A history that does not suit this search, such as one loop, is left without flags. With
-    `finds_largest`, the column for utilisation gets the parameter of the largest cycle.
-    """
-    loads, notch, room = (
+    """Fill a row of `results` for each node; see `load_node`. A skipped node keeps zero damage."""
+    loads, notch, work = (
         by_reference(given_loads),
         by_reference(given_notch),
-        by_reference(given_room),
+        by_reference(given_work),
     )
-    bench, chart, points, closed = (
-        room.bench,
-        room.chart,
-        room.builder.points,
-        search.counting != HALVES,
-    )
-    history, rule = bench.history, bench.rule
+    context, state, points = work.context, work.state, work.builder.points
+    history, rule = context.history, context.rule
+    least = math.log2(search.least_damage) if search.least_damage > 0.0 else -math.inf
     for node in range(len(stress)):
         result = results[node]
-        extent = load_node(
-            stress[node], strain[node], loads, closed, notch, least_radius, room.builder, result
+        whole = load_parts(
+            stress[node], strain[node], loads, notch, least_radius, search.counting, work, result
         )
-        if rule.formula == JIANG and len(rule.constants) > 2:
-            rule.constants[0] = jiang_weight(
-                rule.constants, _mises_radius(history, extent, points, room.geometry)
-            )
-        tensors = strain[node] if strain.shape[1] > 0 and uses_strain(rule) else stress[node]
-        origin = ZERO if len(loads.channels) > 0 else row(tensors, len(tensors) - 1, 0)
-        rank, result[FLAGS] = main_axes(tensors[:-1], origin, chart.axes), MANY_CYCLES
-        if (
-            search.least_damage == 0.0
-            or _most_damage(history, extent, rule, points) >= search.least_damage
-        ):
-            rating, normal, is_counted = most_damaged_plane(
-                bench, extent, rank, result[LOCAL_PEAK], closed, search, room.drafts, chart
-            )
-            store(result, rating, normal)
-            result[FLAGS] = (MANY_CYCLES | CLIMBED) * is_counted
-        if finds_largest:
-            if len(loads.outline) > 0 and extent.stress == GIVEN:
-                extent = copy_samples(history.rows, extent, loads.outline, DETAIL)
-            frame = principal(row(chart.axes, 0, 0) if rank > 0 else ZERO)[1]
-            result[UTILISATION] = largest_parameter(
-                history,
-                extent,
-                rule,
-                frame,
-                result[LOCAL_PEAK],
-                search.tolerance,
-                bench.tally,
-                chart.patches,
-                points,
-            )
+        extent = whole.extent
+        if _has_unmeasured_loop(whole, rule, search):
+            result[FLAGS] = LEFT_TO_GENERAL
+            continue
+        result[FLAGS] = MANY_CYCLES * (
+            whole.parts[0, KIND] == REPEATING or whole.parts[0, KIND] == ONCE
+        )
+        outline = (
+            copy_samples(history.rows, extent, loads.outline, SELECTED)
+            if len(loads.outline)
+            else extent
+        )
+        most, slope = _limits(history, whole, outline, rule, points)
+        if most < search.least_damage:
+            continue
+        _set_axes(
+            strain[node] if strain.shape[1] > 0 and uses_strain(rule) else stress[node],
+            loads,
+            state,
+        )
+        score, parameter, plane = most_damaged_plane(context, whole, state, slope, least)
+        store(result, Rating(damage_of(score), parameter, 0.0), unit(plane[0]))
+        result[FLAGS] += SAMPLED
+        for number, segment in enumerate(work.segments):
+            damage = damage_of(state.by_part[1 + number])
+            result[RESULT_SIZE + int(segment[EVENT])] += segment[REPEATS] * damage

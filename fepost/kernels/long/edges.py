@@ -1,67 +1,68 @@
-"""The edges at which damage jumps up between neighbouring planes.
+"""The edges at which damage jumps between neighbouring planes.
 
 When one sample overtakes another, a cycle may get another span, and with it other extremes of the
-second channel. Their difference Δ resolves to zero on the edge, so the edge's place is known, and
+other channels. Their difference Δ resolves to zero on the edge, so the edge's place is known, and
 the jump is estimated from the span that the cycle would have beyond it.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..cycle_damage import ON_SHEAR
 from ..jit import Floats, hot_kernel, kernel
+from ..lanes import BATCH, Singles, aligned, batch_numbers, batch_of, load_batch, put, where
 from ..plane_damage import kind_of
 from ..tensors import ZERO, Tensor, Vector, add_scaled, cross, dot, mix, row, set_row, traction
-from .coordinates import set_of, tensor_of
+from .batch import planes_at, put_planes
+from .context import CountBuffers, Plane, PlaneContext
+from .coordinates import Extent, set_of, tensor_of
 from .counting import repeat_start
-from .damage import AS_COUNTED
-from .lanes import Singles
-from .plane import Bench, Count, Plane, Tally, View, sum_damage
+from .damage import LOWS, ROUGH, score_cycles
+from .parts import IDLE, KIND, LOOP, ONCE, WEIGHT, View, span_of
+from .plane import Count, count_channel, resolve, static_on_plane
+from .population import turned
 from .spans import extremes_between
 
-# Columns of an edge. GAP starts the six of Δ, which is negative on this side.
-GAP, OF_SHEAR, KEY, GAIN, COST, CYCLE, FIRST, LAST, EDGE_SIZE = 0, 6, 7, 8, 9, 10, 11, 12, 13
-MOST_EDGES = 64
+# Columns of an edge. GAP starts the six of Δ, which is positive on the side that is wanted. SHARE is
+# the cycle's share of the damage, and FIRST and LAST are its span beyond the edge.
+GAP = 0
+OF_SHEAR, ANGLE, PROMISE, SHARE, CYCLE, FIRST, LAST, EDGE_SIZE = range(6, 14)
+_MOST_EDGES, _LANES_PER_EDGE = 128, 4
 # A plane is put this far beyond an edge, in radians.
-_BEYOND = 3e-4
+_BEYOND = 2e-4
 # Edges are sought up to this angle away, where two samples close in by at most this share of
 # the cycle's range per radian.
 _FARTHEST, _FASTEST = 0.35, 1.5
+# Another span is taken to add at most this many times a cycle's damage.
+_MOST_GAIN = 3.0
+
+
+class Edges(NamedTuple):
+    found: Floats  # (edges, EDGE_SIZE)
+    lanes: Singles  # (7, lanes): the edge of each plane in a batch, as its first seven columns
+
+
+class Reach(NamedTuple):
+    """Which edges matter, in shares of the damage."""
+
+    score: float  # of the whole damage
+    least_jump: float
+    stiffness: float  # turning by θ is taken to cost this times θ²
+    radius: float  # an edge this near matters on both sides
+
+
+def new_edges() -> Edges:
+    return Edges(np.zeros((_MOST_EDGES + 1, EDGE_SIZE)), aligned(7, BATCH))
 
 
 @hot_kernel
-def turned(plane: Plane, angles: Vector) -> Plane:
-    """By Cayley's formula, which is a true rotation for any size of step."""
-    factor = 1.0 / (1.0 + 0.25 * dot(angles, angles))
-    one, other = cross(angles, plane[0]), cross(angles, plane[1])
-    return (
-        mix(1.0, plane[0], factor, mix(1.0, one, 0.5, cross(angles, one))),
-        mix(1.0, plane[1], factor, mix(1.0, other, 0.5, cross(angles, other))),
-    )
-
-
-@hot_kernel
-def gap_and_gradient(gap: Tensor, plane: Plane, of_shear: bool) -> tuple[float, Vector]:
+def _gap_and_gradient(gap: Tensor, normal: Vector, direction: Vector) -> tuple[float, Vector]:
     """d · Δ n, and its change as the plane turns: d × Δ n + n × Δ d."""
-    normal, direction = plane[0], plane[1] if of_shear else plane[0]
     on_plane = traction(gap, normal)
-    return dot(direction, on_plane), mix(
-        1.0, cross(direction, on_plane), 1.0, cross(normal, traction(gap, direction))
-    )
-
-
-@kernel
-def beyond(edges: Floats, edge: int, plane: Plane) -> Plane:
-    """The nearest plane on the far side of an edge, by Newton's method."""
-    for _ in range(4):
-        gap, gradient = gap_and_gradient(row(edges, edge, GAP), plane, edges[edge, OF_SHEAR] > 0.0)
-        rate = math.sqrt(dot(gradient, gradient))
-        if rate < 1e-100 or abs(_BEYOND * rate - gap) < 0.5 * _BEYOND * rate:
-            break
-        step = min(max(_BEYOND - gap / rate, -0.3), 0.3)
-        plane = turned(plane, mix(step / rate, gradient, 0.0, gradient))
-    return plane
+    change = mix(1.0, cross(direction, on_plane), 1.0, cross(normal, traction(gap, direction)))
+    return dot(direction, on_plane), change
 
 
 @hot_kernel
@@ -105,7 +106,7 @@ def _look_ahead(
 
 @hot_kernel
 def _ties(
-    tally: Tally, view: View, count: Count, cycle: int, angle: float
+    single: CountBuffers, count: Count, samples: int, closed: bool, cycle: int, angle: float
 ) -> tuple[float, tuple[tuple[int, int, int, int], ...]]:
     """For three ties within an angle: the sample that may rise, the one that it would pass, and the
     span then. The two are the same where there is no such tie.
@@ -113,11 +114,15 @@ def _ties(
     An earlier sample may become the start. The valley before may become the cycle's other end. Or
     the hill on which the cycle closes may sink below the start.
     """
-    cycles, signal = tally.cycles, tally.signals[count.channel]
+    cycles, signal = single.cycles, single.signals[count.channel]
     sign = 1.0 if cycles.first[cycle] > cycles.other[cycle] else -1.0
     top, bottom = sign * cycles.first[cycle], sign * cycles.other[cycle]
-    start, turn, last = int(cycles.start[cycle]), int(cycles.turn[cycle]), int(tally.last[cycle])
-    end = last + view.extent.samples if view.closed else view.extent.samples - 1
+    start, turn, last = (
+        int(cycles.start[cycle]),
+        int(cycles.turn[cycle]),
+        int(single.spans.last[cycle]),
+    )
+    end = last + samples if closed else samples - 1
     reach = _FASTEST * angle * (top - bottom)
     rival, valley = _look_back(signal, sign, start, count.first, top, bottom, reach)
     summit, leaves = _look_ahead(signal, sign, last + 1, end, top, bottom, reach)
@@ -130,81 +135,157 @@ def _ties(
 
 
 @hot_kernel
-def _difference(bench: Bench, view: View, of_strain: int, one: int, other: int) -> Tensor:
-    extent, point = view.extent, bench.tally.weights
-    rows = bench.history.rows[set_of(extent, of_strain)]
-    first = np.uint32(one) % np.uint32(extent.samples)
-    second = np.uint32(other) % np.uint32(extent.samples)
+def _difference(
+    context: PlaneContext, extent: Extent, part: Floats, of_strain: int, one: int, other: int
+) -> Tensor:
+    (first, stop), point = span_of(part), context.single.weights
+    rows, samples = context.history.rows[set_of(extent, of_strain)], np.uint32(stop - first)
+    one, other = first + int(np.uint32(one) % samples), first + int(np.uint32(other) % samples)
     for index in range(extent.dimensions):
-        point[index] = rows[index, first] - rows[index, second]
-    return tensor_of(bench.history, extent, of_strain, point)
+        point[index] = rows[index, one] - rows[index, other]
+    return tensor_of(context.history, extent, of_strain, point)
 
 
 @kernel
-def list_edges(
-    bench: Bench,
-    view: View,
+def _list_ties(
+    context: PlaneContext,
+    extent: Extent,
+    part: Floats,
     plane: Plane,
     count: Count,
-    least: float,
-    stiffness: float,
+    reach: Reach,
     edges: Floats,
 ) -> int:
-    """List the edges across which a cycle gains more than `least`; return how many.
-
-    The tally must be as `rate_twice` leaves it. Turning by θ is taken to cost `stiffness` θ².
-    """
-    tally, rule, samples, own = bench.tally, bench.rule, view.extent.samples, bench.tally.own
+    """List the edges of the cycles that were counted last, if they are near enough to matter."""
+    (first, stop), rule, single, found = span_of(part), context.rule, context.single, 0
     of_shear, of_strain = (
         rule.channels[count.channel, ON_SHEAR] != 0.0,
         kind_of(rule, count.channel),
     )
-    for channel in range(len(rule.channels) if view.closed else 0):
-        repeat_start(tally.signals[channel], samples, samples + count.first + 1)
-    found = 0
+    closed, least = part[KIND] != ONCE, reach.score + math.log2(reach.least_jump / _MOST_GAIN)
+    for channel in range(len(rule.channels) if closed else 0):
+        repeat_start(single.signals[channel], stop - first, stop - first + count.first + 1)
     for cycle in range(count.whole):
-        room = tally.counted.damage[cycle] - own[cycle]
-        if room <= least:
+        if context.rated.scores[cycle] <= least:
             continue
-        sign, ties = _ties(
-            tally, view, count, cycle, min(math.sqrt((room - least) / stiffness), _FARTHEST)
+        share = math.exp2(min(context.rated.scores[cycle] - reach.score, 0.0))
+        farthest = min(
+            math.sqrt(max(_MOST_GAIN * share - reach.least_jump, 0.0) / reach.stiffness), _FARTHEST
         )
-        for rising, passed, first, last in ties:
+        sign, ties = _ties(single, count, stop - first, closed, cycle, farthest)
+        for rising, passed, opens, last in ties:
             if rising == passed or found == len(edges):
                 continue
-            gap = add_scaled(ZERO, sign, _difference(bench, view, of_strain, rising, passed))
-            size, gradient = gap_and_gradient(gap, plane, of_shear)
-            squared = size * size / max(dot(gradient, gradient), 1e-300)
-            if size != 0.0 and squared < _FARTHEST**2 and room - stiffness * squared > least:
-                set_row(edges, found, GAP, gap)
-                edges[found, OF_SHEAR], edges[found, COST] = of_shear, stiffness * squared
-                edges[found, KEY] = sign * (1.0 + rising % samples * samples + passed % samples)
-                edges[found, CYCLE], edges[found, FIRST], edges[found, LAST] = cycle, first, last
-                found += 1
-    if found == 0:
-        return 0
-    extremes = tally.counted.extremes
-    for edge in range(found):
-        cycle, first, last = (
-            int(edges[edge, CYCLE]),
-            int(edges[edge, FIRST]),
-            int(edges[edge, LAST]),
-        )
+            gap = _difference(context, extent, part, of_strain, rising, passed)
+            size, gradient = _gap_and_gradient(gap, plane[0], plane[1] if of_shear else plane[0])
+            rate = math.sqrt(dot(gradient, gradient))
+            if abs(size) < farthest * rate:
+                edge, found = edges[found], found + 1
+                set_row(edges, found - 1, GAP, add_scaled(ZERO, sign / rate, gap))
+                edge[OF_SHEAR], edge[ANGLE], edge[SHARE] = of_shear, abs(size) / rate, share
+                edge[CYCLE], edge[FIRST], edge[LAST] = cycle, opens, last
+    return found
+
+
+@kernel
+def _weigh_jumps(context: PlaneContext, count: Count, reach: Reach, edges: Floats) -> int:
+    """Keep the edges that promise a gain beyond them, or a jump nearby; return how many."""
+    rule, single, rated, kept = context.rule, context.single, context.rated, 0
+    for number, edge in enumerate(edges):
+        cycle = int(edge[CYCLE])
         for channel in range(len(rule.channels)):
-            one, other = tally.cycles.first[cycle], tally.cycles.other[cycle]
+            one, other = single.cycles.first[cycle], single.cycles.other[cycle]
             if channel != count.channel:
-                one, other = extremes_between(
-                    tally.signals[channel], first, last, tally.signals[channel, first]
-                )
-            extremes[channel, edge], extremes[4 + channel, edge] = max(one, other), min(one, other)
-    sum_damage(bench, view, found, found, AS_COUNTED, 0.0)
-    kept = 0
-    for edge in range(found):
-        edges[edge, GAIN] = (
-            tally.counted.damage[edge] - own[int(edges[edge, CYCLE])] - edges[edge, COST]
-        )
-        if edges[edge, GAIN] > least:
+                signal, first = single.signals[channel], int(edge[FIRST])
+                one, other = extremes_between(signal, first, int(edge[LAST]), signal[first])
+            rated.extremes[channel, number] = max(one, other)
+            rated.extremes[LOWS + channel, number] = min(one, other)
+    static = batch_of(static_on_plane(context))
+    score_cycles(rule, context.tables, rated, len(edges), count.channel, static, ROUGH)
+    for number, edge in enumerate(edges):
+        jump = math.exp2(min(rated.scores[number] - reach.score, 10.0)) - edge[SHARE]
+        edge[PROMISE] = jump - reach.stiffness * edge[ANGLE] ** 2
+        if edge[ANGLE] < reach.radius and jump < 0.0:
+            edge[PROMISE] = -0.5 * jump
+            set_row(edges, number, GAP, add_scaled(ZERO, -1.0, row(edges, number, GAP)))
+        if edge[PROMISE] > reach.least_jump:
             for field in range(EDGE_SIZE):
-                edges[kept, field] = edges[edge, field]
+                edges[kept, field] = edge[field]
             kept += 1
     return kept
+
+
+@kernel
+def list_edges(context: PlaneContext, view: View, plane: Plane, reach: Reach, edges: Floats) -> int:
+    """List the edges near a plane on whose wanted side damage may be higher; return how many."""
+    rule, listed = context.rule, 0
+    for number in range(len(view.parts)):
+        part = view.parts[number]
+        if part[KIND] == IDLE or part[KIND] == LOOP or part[WEIGHT] <= 0.0:
+            continue
+        share = resolve(context, view.extent, part, plane)
+        for counted, blend in ((0, share), (rule.other_counted, 1.0 - share)):
+            if blend > reach.least_jump:
+                count, score = (
+                    count_channel(context, part, counted, ROUGH),
+                    reach.score - math.log2(blend * part[WEIGHT]),
+                )
+                own = Reach(score, reach.least_jump, reach.stiffness, reach.radius)
+                found = _list_ties(context, view.extent, part, plane, count, own, edges[listed:])
+                listed += _weigh_jumps(context, count, own, edges[listed : listed + found])
+    return listed
+
+
+@hot_kernel
+def add_own_edge(own: Singles, index: int, edges: Floats, count: int) -> int:
+    """A plane that was put on an edge has it as a wall, which the ties seen from here may not show."""
+    size = 0.0
+    for field in range(7):
+        edges[count, field], size = own[field, index], size + abs(own[field, index])
+    edges[count, PROMISE] = math.inf
+    return count + (size > 0.0)
+
+
+@hot_kernel
+def _most_promising(edges: Floats, count: int) -> int:
+    chosen = 0
+    for number in range(count):
+        chosen = number if edges[number, PROMISE] > edges[chosen, PROMISE] else chosen
+    return chosen
+
+
+@kernel
+def snap_to_edges(edges: Edges, count: int, most_lanes: int, planes: Singles) -> None:
+    """Move a cloud's last planes onto the wanted side of the edges, by Newton's method.
+
+    Each edge first gets the plane nearest to the cloud's centre. Further lanes spread along them.
+    """
+    found, lanes, used = edges.found, edges.lanes, min(_LANES_PER_EDGE * count, most_lanes)
+    for field in range(7):
+        put(lanes[field], 0, batch_of(0.0))
+    for number in range(used):
+        lane = BATCH - 1 - number
+        if number < count:
+            chosen = _most_promising(found, count)
+            found[chosen, PROMISE] = 0.0
+            for field in range(7):
+                lanes[field, lane] = found[chosen, field]
+            for axis in range(6):
+                planes[axis, lane] = planes[axis, 0]
+        else:
+            for field in range(7):
+                lanes[field, lane] = lanes[field, lane + count]
+    (a, b, c), (d, e, f) = planes_at(lanes, 0)
+    is_snapped, of_shear = batch_numbers() >= BATCH - used, load_batch(lanes[OF_SHEAR], 0) > 0.0
+    normal, direction = planes_at(planes, 0)
+    for _ in range(3):
+        along = (
+            where(of_shear, direction[0], normal[0]),
+            where(of_shear, direction[1], normal[1]),
+            where(of_shear, direction[2], normal[2]),
+        )
+        gap, gradient = _gap_and_gradient((a, b, c, d, e, f), normal, along)
+        per_rate = 1.0 / math.sqrt(max(dot(gradient, gradient), 1e-12))
+        step = where(is_snapped, min(max(_BEYOND - gap * per_rate, -0.3), 0.3) * per_rate, 0.0)
+        normal, direction = turned((normal, direction), mix(step, gradient, 0.0, gradient))
+    put_planes(planes, 0, (normal, direction))

@@ -12,28 +12,27 @@ from .. import patches as patch
 from ..columns import BOUND, GIVEN_PEAK, LOCAL_PEAK, NON_PROPORTIONALITY
 from ..history import peak_mises, superpose
 from ..jit import Floats, entry_point, hot_kernel, kernel
+from ..lanes import Singles
 from ..miner import Rating
 from ..node import store
 from ..shape import non_proportionality
 from ..tensors import Frame, Vector, contract, dyad, principal, row
-from .lanes import Singles
-from .norm import Gauge, norm_of
+from .norm import Gauge, norm_of, store_parts
 
 # The share of the tolerance spent on orientation; the rest is left for the table's own excess.
 ORIENTATION_SHARE = 0.3
 
 
 class LoadSpace(NamedTuple):
-    channels: Singles  # up to three, uncorrelated and of equal range
-    samples: int
+    channels: Singles  # up to three, uncorrelated and of equal range; then zeros, to four rows
     outline: Floats  # (4, corners): the path's convex hull, and a row of ones for the static part
     norms: Floats  # (3, n + 1, n + 1): g at (1, u, v), (v, 1, u) and (u, v, 1)
 
 
 @hot_kernel
-def _count(space: LoadSpace, a: Vector, gauge: Gauge) -> Rating:
+def _count(space: LoadSpace, a: Vector, gauge: Gauge, every_part: bool) -> Rating:
     gauge.weights[0], gauge.weights[1], gauge.weights[2] = a
-    value, amplitude = norm_of(space.channels, len(space.channels), space.samples, gauge)
+    value, amplitude = norm_of(space.channels, 3, gauge, every_part)
     return Rating(value, amplitude, 0.0)
 
 
@@ -42,7 +41,7 @@ def count_directions(space: LoadSpace, directions: Floats, gauge: Gauge, norms: 
     """g(a) for each row a of `directions`."""
     for index in range(len(directions)):
         a = directions[index, 0], directions[index, 1], directions[index, 2]
-        norms[index] = _count(space, a, gauge).damage
+        norms[index] = _count(space, a, gauge, False).damage
 
 
 @hot_kernel
@@ -112,7 +111,7 @@ def _search_counting(
             weights = _weights(cases, normal)
             value = _norm_bound(space.norms, weights)
             if value > to_beat:
-                rating = _count(space, weights, gauge)
+                rating = _count(space, weights, gauge, False)
                 value = rating.damage
                 if rating.damage > best.damage:
                     best, best_normal, to_beat = rating, normal, value * margin
@@ -153,8 +152,11 @@ def assess_in_load_space(
         result[BOUND] = max(value * table_margin, least)
         if value * table_margin < least:
             continue
-        rating = _count(space, _weights(cases, normal), gauge)
+        rating = _count(space, _weights(cases, normal), gauge, True)
         if rating.damage * margin < result[BOUND]:
             rating, normal = _search_counting(cases, space, frame, margin, (rating, normal), gauge)
             result[BOUND] = rating.damage * margin
+            if len(gauge.parts) > 1:
+                _count(space, _weights(cases, normal), gauge, True)
         store(result, rating, normal)
+        store_parts(gauge, result)

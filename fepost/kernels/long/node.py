@@ -7,11 +7,12 @@ import numpy as np
 
 from ..columns import GIVEN_PEAK, LOCAL_PEAK, NON_PROPORTIONALITY, PLASTIC_AMPLITUDE
 from ..jit import Floats, kernel
+from ..lanes import WIDE, Singles, load_wide, put
 from ..notch import NotchRule
 from .coordinates import (
-    DETAIL,
     GIVEN,
     PLASTIC,
+    SELECTED,
     STRAIN,
     STRESS,
     Extent,
@@ -21,7 +22,6 @@ from .coordinates import (
     fill_rows,
     new_history,
 )
-from .lanes import WIDE, Singles, load_wide, put
 from .notch import correct, new_corners
 from .selection import copy_samples
 
@@ -57,15 +57,15 @@ def new_builder(samples: int, channels: int) -> Builder:
 
 
 @kernel
-def long_chord(rows: Singles, first: int, extent: Extent, points: Singles) -> float:
+def long_chord(rows: Singles, first: int, extent: Extent, start: int, points: Singles) -> float:
     """Put a long chord's end and direction in `points`, and return its length.
 
-    The steps are those of `kernels.shape`.
+    The steps are those of `kernels.shape`, from the sample `start`.
     """
     end, chord, length = points[END], points[CHORD], 0.0
     for index in range(extent.dimensions):
         end[index], chord[index] = (
-            rows[index, (extent.samples - extent.first) % extent.samples],
+            rows[index, start],
             0.0,
         )
     for onward in (0.0, 1.0, 0.5, 1.0):
@@ -130,32 +130,33 @@ def load_node(
         loads.samples,
     )
     dimensions = extend_basis(history.basis, extend_basis(history.basis, 1, stress), strain)
-    extent = Extent(dimensions, samples, GIVEN, GIVEN, 0)
+    extent = Extent(dimensions, samples, GIVEN, GIVEN)
     fill_rows(history, GIVEN, extent, stress, channels, builder.weights)
     for index in range(dimensions):
         history.scales[STRESS, index] = history.scales[GIVEN, index]
         history.means[STRESS, index] = history.means[GIVEN, index]
     hull = (
-        copy_samples(history.rows, extent, loads.outline, DETAIL)
+        copy_samples(history.rows, extent, loads.outline, SELECTED)
         if len(loads.outline) > 0
         else extent
     )
     when, peak = _peak_mises(history, hull, points)
     when = int(loads.outline[when]) if len(loads.outline) > 0 else when
     result[GIVEN_PEAK] = result[LOCAL_PEAK] = peak
-    length = long_chord(history.rows[hull.stress], 1, hull, points)
+    length = long_chord(history.rows[hull.stress], 1, hull, 0, points)
     width = farthest(history.rows[hull.stress], 1, hull, points[END], points[CHORD])[1]
     result[NON_PROPORTIONALITY] = min(2.0 * width / length, 1.0) if length > 1e-6 else 0.0
+    flows, start = extent, 0
     if len(strain) > 0:
         fill_rows(history, STRAIN, extent, strain, channels, builder.weights)
-        extent = Extent(dimensions, samples, GIVEN, STRAIN, 0)
+        extent = Extent(dimensions, samples, GIVEN, STRAIN)
         if notch.modulus > 0.0:
             _set_plastic_strain(history, extent, notch)
     else:
         _set_elastic_strain(history, dimensions, notch)
         if peak > least_radius:
             first = when if closed else 0
-            correct(
+            count, start = correct(
                 history,
                 extent,
                 first,
@@ -165,9 +166,10 @@ def load_node(
                 builder.events,
                 points[END],
             )
-            extent = Extent(dimensions, samples, STRESS, STRAIN, first)
+            extent = Extent(dimensions, samples, STRESS, STRAIN)
+            flows = Extent(dimensions, count, PLASTIC, PLASTIC)
             result[LOCAL_PEAK] = _peak_mises(history, extent, points)[1]
     if extent.strain == STRAIN and notch.modulus > 0.0 and dimensions > 1:
-        length = long_chord(history.rows[PLASTIC], 1, extent, points)
+        length = long_chord(history.rows[PLASTIC], 1, flows, start, points)
         result[PLASTIC_AMPLITUDE] = length * history.scales[PLASTIC, 1] / 6**0.5
     return extent

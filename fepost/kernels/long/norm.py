@@ -10,11 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import patches as patch
-from ..columns import BOUND
+from ..columns import BOUND, RESULT_SIZE
+from ..duty import FIRST, STOP
 from ..jit import Floats, entry_point, hot_kernel, kernel, step
+from ..lanes import WIDTH, Singles, lane_numbers, load, singles, total, where
 from ..miner import Rating
 from ..node import store
 from ..notch import NotchRule
+from ..powers import exp2, log2
+from ..reference import by_reference
 from ..tensors import ZERO, Frame, Vector, add_scaled, dyad, mix, principal, row
 from .coordinates import (
     GIVEN,
@@ -26,10 +30,8 @@ from .coordinates import (
     set_weights,
 )
 from .counting import Cycles, count_signal, new_cycles
-from .lanes import WIDTH, Singles, lane_numbers, load, singles, total, where
 from .node import Builder, Loads, load_node
-from .powers import exp2, log2
-from .reference import by_reference
+from .parts import GATE, WEIGHT, span_of
 
 # Cycles are left out only while all of them together must do less than this share of the damage.
 LEFT_OUT = 1e-5
@@ -43,29 +45,37 @@ class Gauge(NamedTuple):
     cycles: Cycles
     patches: Floats
     slope: float
-    gate: float  # as a share of the largest range
+    parts: Floats  # with their gates; see `parts`
+    by_part: Floats  # g of one pass through each, on the plane that was counted last
 
 
-def new_gauge(samples: int, slope: float) -> Gauge:
-    gate = (2 * LEFT_OUT / samples) ** (1 / slope)
+def new_gauge(samples: int, slope: float, parts: Floats) -> Gauge:
+    parts = parts.copy()
+    parts[:, GATE] = (2 * LEFT_OUT / (parts[:, STOP] - parts[:, FIRST])) ** (1 / slope)
+    signal, weights = new_rows(1, samples)[0, 0], np.zeros(8, np.float32)
     return Gauge(
-        new_rows(1, samples)[0, 0],
-        np.zeros(8, np.float32),
+        signal,
+        weights,
         new_cycles(samples),
         patch.new_patches(),
         slope,
-        gate,
+        parts,
+        np.zeros(len(parts)),
     )
 
 
-@kernel
-def norm_of(rows: Singles, dimensions: int, samples: int, gauge: Gauge) -> tuple[float, float]:
-    """g and the largest amplitude of Σ gauge.weights[j] rows[j]."""
-    high, low = combine(rows, gauge.weights, 0, dimensions, samples, gauge.signal)
+@hot_kernel
+def _norm_of_part(
+    rows: Singles, dimensions: int, part: Floats, gauge: Gauge
+) -> tuple[float, float]:
+    first, stop = span_of(part)
+    high, low = combine(rows, gauge.weights, dimensions, first, stop, gauge.signal)
     size, cycles = np.float64(high) - low, gauge.cycles
     if size < 1e-30:
         return 0.0, 0.0
-    count = count_signal(gauge.signal, samples, high, True, gauge.gate * size, cycles, False)[2]
+    count = count_signal(gauge.signal, stop - first, high, True, part[GATE] * size, cycles, False)[
+        2
+    ]
     summed = 0.0
     # Single precision would lose the small terms of a long sum.
     for block in range(0, count, 16 * WIDTH):
@@ -79,13 +89,36 @@ def norm_of(rows: Singles, dimensions: int, samples: int, gauge: Gauge) -> tuple
     return 0.5 * size * math.pow(summed, 1.0 / gauge.slope), 0.5 * size
 
 
+@kernel
+def norm_of(rows: Singles, dimensions: int, gauge: Gauge, every_part: bool) -> tuple[float, float]:
+    """g and the largest amplitude of Σ gauge.weights[j] rows[j]. Parts add as g^m = Σ weight gi^m.
+
+    Parts without weight are counted only for `every_part`.
+    """
+    whole, amplitude = _norm_of_part(rows, dimensions, gauge.parts[0], gauge)
+    summed = 1.0
+    for number in range(1, len(gauge.parts)):
+        part, gauge.by_part[number] = gauge.parts[number], 0.0
+        if whole > 0.0 and (every_part or part[WEIGHT] > 0.0):
+            gauge.by_part[number] = _norm_of_part(rows, dimensions, part, gauge)[0]
+            summed += part[WEIGHT] * math.pow(gauge.by_part[number] / whole, gauge.slope)
+    return whole * math.pow(summed, 1.0 / gauge.slope) if summed > 1.0 else whole, amplitude
+
+
+@hot_kernel
+def store_parts(gauge: Gauge, result: Floats) -> None:
+    """The segments' g follow the usual columns."""
+    for number in range(1, len(gauge.parts)):
+        result[RESULT_SIZE + number - 1] = gauge.by_part[number]
+
+
 @hot_kernel
 def _resolved(
     history: History, extent: Extent, one: Vector, other: Vector, gauge: Gauge
 ) -> tuple[float, float]:
     """`norm_of` the stress one · σ other."""
     set_weights(history, extent, 0, dyad(one, other), gauge.weights)
-    return norm_of(history.rows[GIVEN], extent.dimensions, extent.samples, gauge)
+    return norm_of(history.rows[GIVEN], extent.dimensions, gauge, False)
 
 
 @kernel
@@ -199,3 +232,7 @@ def assess_norms(
             )
         store(result, rating, normal)
         result[BOUND] = rating.bound
+        if len(gauge.parts) > 1:
+            set_weights(history, extent, 0, dyad(normal, normal), gauge.weights)
+            norm_of(history.rows[GIVEN], extent.dimensions, gauge, True)
+            store_parts(gauge, result)

@@ -9,28 +9,30 @@ import math
 import numpy as np
 
 from ..jit import Floats, hot_kernel, kernel
-from ..notch import ON_SURFACE, NotchRule
-from ..tables import look_up
-from .coordinates import GIVEN, PLASTIC, STRAIN, STRESS, Extent, History, pad
-from .counting import repeat_start
-from .lanes import (
-    WIDE,
+from ..lanes import (
+    BATCH,
     WIDTH,
     Lanes,
     Singles,
+    batch_of,
     bits,
     doubles,
     first_bit,
+    first_lane,
     lane_numbers,
     load,
+    load_batch,
     load_column,
-    load_wide,
+    picked,
     put,
     singles,
     total,
     where,
-    wide,
 )
+from ..notch import ON_SURFACE, NotchRule
+from ..tables import look_up
+from .coordinates import CHORDS, GIVEN, PLASTIC, SKETCH, STRAIN, STRESS, Extent, History, pad
+from .counting import repeat_start
 
 # Columns of a corner. Coordinates are scaled so that a deviator's length is its von Mises stress.
 CENTRE, RELIEF_SUM, FLOW_SUM, RADIUS, RELIEF, FLOW, CORNER_SIZE = 0, 8, 16, 24, 25, 26, 32
@@ -149,24 +151,39 @@ def _follow(
             first_relief, first_flow = relief, flow
         put(events, 16 * count, singles((relief - first_relief) * (1.0 / factor)))
         put(events, 16 * count + 8, singles((flow - first_flow) * (rule.modulus / factor)))
-        events[np.uint64(count), 7] = sample - first
+        events[np.uint64(count), 7] = sample
         count, sample = count + 1, sample + 1
-    events[count, 7] = extent.samples
+    events[count, 7] = end
     put(history.means[STRESS], 0, (mean - first_relief) * (1.0 / _TO_MISES))
     put(history.means[PLASTIC], 0, first_flow * deviatoric * (1.5 / _TO_MISES))
     return count
 
 
 @hot_kernel
-def _hold(events: Singles, count: int, dimensions: int, relief: Singles, flow: Singles) -> None:
-    """Spread each event's values over the samples up to the next."""
-    length = relief.shape[1]
-    for event in range(count):
-        values = events[event]
-        for sample in range(int(values[7]), int(events[event + 1, 7]), WIDTH):
-            for index in range(dimensions):
-                put(relief, index * length + sample, singles(values[index]))
-                put(flow, index * length + sample, singles(values[np.uint64(8 + index)]))
+def _sort_events(rows: Singles, dimensions: int, events: Singles, count: int) -> None:
+    """Put the events' relief and flow in rows of their own, and each sample's event in another."""
+    reliefs, flows, owners = rows[SKETCH], rows[PLASTIC], rows[CHORDS, 0]
+    for number in range(count):
+        event, place = events[number], np.uint64(number)
+        for index in range(dimensions):
+            reliefs[index, place], flows[index, place] = event[index], event[np.uint64(8 + index)]
+        for sample in range(int(event[7]), int(events[number + 1, 7]), BATCH):
+            put(owners, sample, batch_of(number))
+    pad(flows, dimensions, count)
+
+
+@hot_kernel
+def _fill(rows: Singles, dimensions: int, first: int, stop: int, lap: int, flows: float) -> None:
+    """The local stress and strain of these samples, whose events are `lap` samples later."""
+    for sample in range(first, stop, BATCH):
+        owners = load_batch(rows[CHORDS, 0], lap + sample)
+        event, owners = int(first_lane(owners)), owners - first_lane(owners)
+        for index in range(dimensions):
+            local = load_batch(rows[GIVEN, index], sample)
+            local -= picked(load_batch(rows[SKETCH, index], event), owners)
+            flow = picked(load_batch(rows[PLASTIC, index], event), owners)
+            put(rows[STRESS, index], sample, local)
+            put(rows[STRAIN, index], sample, local + (flows if index else 0.0) * flow)
 
 
 @kernel
@@ -179,16 +196,21 @@ def correct(
     corners: Floats,
     events: Singles,
     centre: Singles,
-) -> None:
-    """Fill the local stress, strain and plastic strain, which begin at the given sample `first`.
+) -> tuple[int, int]:
+    """Fill the local stress and strain, and the plastic strain at each event.
 
-    `least` is r0. The strain's scales must be those of Hooke's law.
+    Returns the number of events, and the one in force at the history's start.
+    Loading begins at the sample `first`, and `least` is r0.
+    The strain's scales must be those of Hooke's law.
     """
     rows, dimensions, samples = history.rows, extent.dimensions, extent.samples
     for index in range(dimensions):
         repeat_start(rows[GIVEN, index], samples, first)
     count = _follow(history, extent, first, rule, least, corners, events, centre)
-    _hold(events, count, dimensions, rows[STRESS], rows[PLASTIC])
+    _sort_events(rows, dimensions, events, count)
+    # Whole batches are written, so the history's start comes first.
+    for start, stop, lap in ((0, first, samples), (first, samples, 0)):
+        _fill(rows, dimensions, start, stop, lap, 1.5 / (1.0 + rule.poisson))
     for index in range(dimensions):
         scale = history.scales[GIVEN, index]
         history.scales[PLASTIC, index] = 1.5 * scale / rule.modulus
@@ -196,16 +218,6 @@ def correct(
             history.means[PLASTIC, index]
             + history.means[STRESS, index] * history.scales[STRAIN, index] / scale
         )
-        flows = wide(1.5 / (1.0 + rule.poisson) if index > 0 else 0.0)
-        given, stress, strain, plastic = (
-            rows[GIVEN, index],
-            rows[STRESS, index],
-            rows[STRAIN, index],
-            rows[PLASTIC, index],
-        )
-        for sample in range(0, samples, WIDE):
-            local = load_wide(given, first + sample) - load_wide(stress, sample)
-            put(stress, sample, local)
-            put(strain, sample, local + flows * load_wide(plastic, sample))
-    for kind in (STRESS, STRAIN, PLASTIC):
+    for kind in (STRESS, STRAIN):
         pad(rows[kind], dimensions, samples)
+    return count, int(rows[CHORDS, 0, samples]) if first > 0 else 0

@@ -1,69 +1,36 @@
-"""Damage on one plane of a long history, or of a selection of its samples."""
+"""Damage on one plane, with every cycle or those above a gate."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..cycle_damage import ON_HYDROSTATIC, ON_NORMAL, Rule
 from ..jit import Floats, hot_kernel, kernel
-from ..miner import Rating, inflated, rank
+from ..lanes import BATCH, WIDTH, batch_of, first_lane, load, put
+from ..miner import cycle_of
 from ..plane_damage import kind_of, projector_of, shear_share
-from ..tensors import Vector
-from ..two_curves import DANG_VAN
-from .coordinates import Extent, History, combine, new_rows, set_of, set_weights
-from .counting import Cycles, count_signal, new_cycles, repeat_start
+from ..two_curves import Cycle
+from .batch import measure_loop, resolve_batch
+from .context import CountBuffers, Plane, PlaneContext
+from .coordinates import Extent, combine, set_of, set_weights
+from .counting import count_signal, repeat_start
 from .damage import (
-    AS_COUNTED,
     EXACT,
-    ROUGH,
-    Counted,
-    Widest,
-    new_counted,
-    rate_alone,
-    rate_cycles,
+    LOWS,
+    NO_CYCLE,
+    RatedCycles,
+    add_scores,
+    score_cycles,
     static_stress,
-    whole_cycle,
+    total_score,
+    with_static,
     worst_parameter,
 )
-from .lanes import PAD, WIDE, WIDTH, Singles, highest, load, load_wide, put, total, wide
+from .parts import GATE, IDLE, KIND, LOOP, ONCE, WEIGHT, View, span_of
 from .spans import find_closings, span_extremes
 
-Plane = tuple[Vector, Vector]  # its normal, and the direction along which shear is counted
 # Ranges below this share of the largest are rounding error.
 ROUNDING = 1e-6
-
-
-class Tally(NamedTuple):
-    """One thread's room for rating planes."""
-
-    signals: Singles  # (channels, time)
-    ranges: Floats  # (3, channels): each signal's high and low, and its static part
-    weights: Singles
-    cycles: Cycles
-    last: Singles  # of each cycle's span
-    share: Singles
-    counted: Counted
-    own: Floats
-    marks: Singles
-
-
-class Bench(NamedTuple):
-    """All that it takes to rate a plane."""
-
-    history: History
-    rule: Rule
-    steps: Singles  # the ladder, if there is one
-    tally: Tally
-
-
-class View(NamedTuple):
-    """Which samples and cycles are counted, and how."""
-
-    extent: Extent
-    gate: float  # smaller ranges, as a share of the plane's largest, are left out
-    closed: bool
-    rung: float  # where to start on the ladder
-    peak_stress: float
 
 
 class Count(NamedTuple):
@@ -71,183 +38,132 @@ class Count(NamedTuple):
     first: int  # the sample at which counting began
     whole: int
     cycles: int  # the half cycles come last
+    score: float
 
 
-def new_tally(samples: int) -> Tally:
-    return Tally(
-        signals=new_rows(1, samples)[0],
-        ranges=np.zeros((3, 4)),
-        weights=np.zeros(8, np.float32),
-        cycles=new_cycles(samples),
-        last=np.zeros(samples + PAD, np.float32),
-        share=np.zeros(samples + PAD, np.float32),
-        counted=new_counted(samples),
-        own=np.zeros(samples + PAD),
-        marks=np.zeros(2 * samples + 2 * PAD, np.float32),
-    )
+@hot_kernel
+def static_on_plane(context: PlaneContext) -> float:
+    return static_stress(context.rule, context.single.ranges[2, 0], context.single.ranges[2, 1])
+
+
+@hot_kernel
+def whole_cycle(context: PlaneContext) -> Cycle:
+    """The part that was resolved last, as one cycle."""
+    high, low = context.single.ranges[0], context.single.ranges[1]
+    highs, lows = (high[0], high[1], high[2], high[3]), (low[0], low[1], low[2], low[3])
+    return with_static(cycle_of(context.rule, highs, lows), static_on_plane(context))
 
 
 @kernel
-def resolve(bench: Bench, extent: Extent, plane: Plane) -> float:
-    """Put each channel's signal in the tally; return how far the count of channel 0 holds."""
-    rule, tally = bench.rule, bench.tally
+def resolve(context: PlaneContext, extent: Extent, part: Floats, plane: Plane) -> float:
+    """Fill each channel's signal over a part; return how far the count of channel 0 holds."""
+    (first, stop), rule, single = span_of(part), context.rule, context.single
     for channel in range(len(rule.channels)):
         projector, of_strain = (
             projector_of(rule, channel, plane[0], plane[1]),
             kind_of(rule, channel),
         )
-        tally.ranges[2, channel] = set_weights(
-            bench.history, extent, of_strain, projector, tally.weights
+        single.ranges[2, channel] = set_weights(
+            context.history, extent, of_strain, projector, single.weights
         )
-        is_shear = (
-            rule.channels[channel, ON_NORMAL] == rule.channels[channel, ON_HYDROSTATIC] == 0.0
+        rows = context.history.rows[set_of(extent, of_strain)]
+        single.ranges[0, channel], single.ranges[1, channel] = combine(
+            rows, single.weights, extent.dimensions, first, stop, single.signals[channel]
         )
-        rows = bench.history.rows[set_of(extent, of_strain)]
-        tally.ranges[0, channel], tally.ranges[1, channel] = combine(
-            rows,
-            tally.weights,
-            int(is_shear),
-            extent.dimensions,
-            extent.samples,
-            tally.signals[channel],
-        )
-    return shear_share(rule, whole_cycle(rule, tally.ranges)) if rule.other_counted > 0 else 1.0
+    return shear_share(rule, whole_cycle(context)) if rule.other_counted > 0 else 1.0
 
 
 @hot_kernel
-def _leaning(tally: Tally, samples: int) -> tuple[float, float]:
-    """A slope and the least offset with which a line in channel 0 lies above all of channel 1."""
-    ranges, main, other = tally.ranges, tally.signals[0], tally.signals[1]
-    middle, other_middle = 0.5 * (ranges[0, 0] + ranges[1, 0]), 0.5 * (ranges[0, 1] + ranges[1, 1])
-    products = squares = wide(0.0)
-    for sample in range(0, samples, WIDE):
-        centred = load_wide(main, sample) - middle
-        products += centred * (load_wide(other, sample) - other_middle)
-        squares += centred * centred
-    lean, rest = total(products) / max(total(squares), 1e-30), wide(-1e30)
-    for sample in range(0, samples, WIDE):
-        rest = max(rest, load_wide(other, sample) - lean * load_wide(main, sample))
-    return lean, highest(rest) + ranges[2, 1]
-
-
-@kernel
-def widest_span(rule: Rule, tally: Tally, samples: int, counted: int) -> Widest:
-    amplitude, _, peak, second, third = whole_cycle(rule, tally.ranges)
-    if len(rule.channels) == 1:
-        return Widest(0.0, -1e30, 0.0, 0.0, 0.0, 0.0)
-    if counted > 0:
-        return Widest(amplitude, peak, 0.0, third, 0.0, peak)
-    lean, rest = (0.0, peak) if rule.formula == DANG_VAN else _leaning(tally, samples)
-    return Widest(0.0, peak, second, 0.0, lean, rest)
-
-
-@kernel
-def count_channel(tally: Tally, channels: int, view: View, counted: int) -> Count:
-    """Count one channel, and note the extremes of all over each cycle."""
-    cycles, signal, extremes = tally.cycles, tally.signals[counted], tally.counted.extremes
-    high, low, samples = tally.ranges[0, counted], tally.ranges[1, counted], view.extent.samples
-    gate = max(view.gate, ROUNDING) * (high - low)
-    first, whole, count = count_signal(signal, samples, high, view.closed, gate, cycles, True)
+def _list_extremes(
+    single: CountBuffers,
+    rated: RatedCycles,
+    channels: int,
+    counted: int,
+    samples: int,
+    counts: tuple[int, int, int],
+) -> None:
+    (first, whole, count), cycles, extremes = counts, single.cycles, rated.extremes
     for cycle in range(0, count, WIDTH):
         one, other = load(cycles.first, cycle), load(cycles.other, cycle)
         put(extremes[counted], cycle, max(one, other))
-        put(extremes[4 + counted], cycle, min(one, other))
+        put(extremes[LOWS + counted], cycle, min(one, other))
     if channels > 1:
-        find_closings(signal, cycles, whole, count, tally.last, tally.share)
-        for channel in range(channels):
-            if channel != counted:
-                other, highs, lows = (
-                    tally.signals[channel],
-                    extremes[channel],
-                    extremes[4 + channel],
-                )
-                repeat_start(other, samples, first)
-                span_extremes(other, cycles.start, tally.last, tally.share, count, highs, lows)
-    return Count(counted, first, whole, count)
-
-
-@hot_kernel
-def sum_damage(
-    bench: Bench, view: View, whole: int, count: int, widest: Widest, slack: float
-) -> float:
-    """Miner's sum over the extremes in the tally, with room for planes nearby if there is slack."""
-    rule, counted = bench.rule, bench.tally.counted
-    static, leeway = static_stress(rule, bench.tally.ranges), ROUGH if view.gate > 0.0 else EXACT
-    rate_cycles(
-        rule,
-        bench.steps,
-        counted,
-        count,
-        static,
-        view.rung,
-        widest,
-        slack,
-        slack * view.peak_stress,
-        leeway,
-    )
-    for cycle in range(whole, count):
-        counted.damage[cycle] *= 0.5
-    damage = 0.0
-    for cycle in range(count):
-        damage += counted.damage[cycle]
-    return damage
-
-
-@hot_kernel
-def ranked(bench: Bench, view: View, damage: float, slack: float) -> float:
-    """The `rank` of the plane that was resolved last."""
-    if damage > 0.0:
-        return damage
-    cycle = inflated(whole_cycle(bench.rule, bench.tally.ranges), slack, slack * view.peak_stress)
-    return rank(0.0, rate_alone(bench.rule, cycle)[1])
+        find_closings(single.signals[counted], cycles, whole, count, single.spans)
+    for channel in range(channels):
+        if channel != counted:
+            other, highs, lows = (
+                single.signals[channel],
+                extremes[channel],
+                extremes[LOWS + channel],
+            )
+            repeat_start(other, samples, first)
+            span_extremes(other, single.spans, cycles.start, count, highs, lows)
 
 
 @kernel
-def rate(bench: Bench, view: View, plane: Plane, slack: float) -> float:
-    """A plane's `rank`. With slack, a bound for planes nearby, whatever the spans of their cycles."""
-    rule, share, damage = bench.rule, resolve(bench, view.extent, plane), 0.0
+def count_channel(context: PlaneContext, part: Floats, counted: int, finest: int) -> Count:
+    """Count one channel of the part that was resolved last, and score its cycles."""
+    (first, stop), single, rated = span_of(part), context.single, context.rated
+    high, low = single.ranges[0, counted], single.ranges[1, counted]
+    gate, closed = max(part[GATE], ROUNDING) * (high - low), part[KIND] != ONCE
+    counts = count_signal(
+        single.signals[counted], stop - first, high, closed, gate, single.cycles, True
+    )
+    _list_extremes(single, rated, len(context.rule.channels), counted, stop - first, counts)
+    start, whole, count = counts
+    static = batch_of(static_on_plane(context))
+    score_cycles(context.rule, context.tables, rated, count, counted, static, finest)
+    for half in range(whole, count):
+        rated.scores[half] -= 1.0
+    return Count(counted, start, whole, count, total_score(rated.scores, count))
+
+
+@kernel
+def rate_loop(
+    context: PlaneContext, extent: Extent, part: Floats, plane: Plane
+) -> tuple[float, float]:
+    """The score and the parameter of a part that is one cycle."""
+    (first, stop), rated = span_of(part), context.rated
+    for index, value in enumerate(plane[0] + plane[1]):
+        put(context.batch.planes, index * BATCH, batch_of(value))
+    static = resolve_batch(context, extent, first, stop)
+    measure_loop(context, extent, first, stop)
+    score_cycles(context.rule, context.tables, rated, 1, 0, static, EXACT)
+    return np.float64(rated.scores[0]), worst_parameter(
+        context.rule, rated, 1, np.float64(first_lane(static))
+    )
+
+
+@kernel
+def rate_counted(
+    context: PlaneContext, extent: Extent, part: Floats, plane: Plane
+) -> tuple[float, float]:
+    """The score of one pass through a part, and the parameter of its worst cycle."""
+    score, parameter, rule = NO_CYCLE, 0.0, context.rule
+    share = resolve(context, extent, part, plane)
     for counted, weight in ((0, share), (rule.other_counted, 1.0 - share)):
         if weight > 0.0:
-            count = count_channel(bench.tally, len(rule.channels), view, counted)
-            widest = (
-                widest_span(rule, bench.tally, view.extent.samples, counted)
-                if slack > 0.0
-                else AS_COUNTED
-            )
-            damage += weight * sum_damage(bench, view, count.whole, count.cycles, widest, slack)
-    return ranked(bench, view, damage, slack)
-
-
-@hot_kernel
-def rate_twice(bench: Bench, view: View, count: Count) -> float:
-    """Miner's sum. Leaves each cycle's damage in `own`, and the most that it could do in `damage`."""
-    tally = bench.tally
-    damage = sum_damage(bench, view, count.whole, count.cycles, AS_COUNTED, 0.0)
-    for cycle in range(count.cycles):
-        tally.own[cycle] = tally.counted.damage[cycle]
-    if len(bench.rule.channels) > 1:
-        widest = widest_span(bench.rule, tally, view.extent.samples, count.channel)
-        sum_damage(bench, view, count.whole, count.cycles, widest, 0.0)
-    return damage
+            count = count_channel(context, part, counted, EXACT)
+            score = add_scores(score, count.score + math.log2(weight))
+            own = worst_parameter(rule, context.rated, count.cycles, static_on_plane(context))
+            parameter = max(parameter, own)
+    return score, parameter
 
 
 @kernel
-def rate_exactly(bench: Bench, view: View, plane: Plane) -> tuple[Rating, float]:
-    """With every cycle; and the damage of those that pass the view's gate.
-
-    The rating's bound is its `rank`.
-    """
-    rule, tally = bench.rule, bench.tally
-    ungated = View(view.extent, 0.0, view.closed, view.rung, view.peak_stress)
-    share, damage, gated, parameter = resolve(bench, view.extent, plane), 0.0, 0.0, 0.0
-    for counted, weight in ((0, share), (rule.other_counted, 1.0 - share)):
-        if weight == 0.0:
-            continue
-        count = count_channel(tally, len(rule.channels), ungated, counted)
-        damage += weight * sum_damage(bench, ungated, count.whole, count.cycles, AS_COUNTED, 0.0)
-        parameter = max(parameter, worst_parameter(rule, tally.counted, count.cycles))
-        gate = view.gate * (tally.ranges[0, counted] - tally.ranges[1, counted])
-        for cycle in range(count.cycles):
-            passes = abs(tally.cycles.first[cycle] - tally.cycles.other[cycle]) > gate
-            gated += weight * passes * tally.counted.damage[cycle]
-    return Rating(damage, parameter, ranked(bench, view, damage, 0.0)), gated
+def rate_plane(
+    context: PlaneContext, view: View, plane: Plane, by_part: Floats
+) -> tuple[float, float]:
+    """The plane's score and parameter. `by_part` gets the score of one pass through each part."""
+    score, parameter = NO_CYCLE, 0.0
+    for number in range(len(view.parts)):
+        part = view.parts[number]
+        by_part[number], own = NO_CYCLE, 0.0
+        if part[KIND] == LOOP:
+            by_part[number], own = rate_loop(context, view.extent, part, plane)
+        elif part[KIND] != IDLE:
+            by_part[number], own = rate_counted(context, view.extent, part, plane)
+        if part[WEIGHT] > 0.0:
+            score = add_scores(score, by_part[number] + math.log2(part[WEIGHT]))
+        parameter = max(parameter, own)
+    return score, parameter

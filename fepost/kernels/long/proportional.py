@@ -9,29 +9,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..columns import GIVEN_PEAK, LOCAL_PEAK, PLASTIC_AMPLITUDE
+from ..columns import GIVEN_PEAK, LOCAL_PEAK, PLASTIC_AMPLITUDE, RESULT_SIZE
 from ..cycle_damage import OF_STRAIN, ON_HYDROSTATIC, ON_NORMAL, ON_SHEAR, Rule, uses_shear
 from ..jit import Floats, Integers, entry_point, hot_kernel, kernel, step
+from ..lanes import BATCH, PAD, WIDTH, Singles, aligned, batch_of, load, load_batch, put
 from ..miner import LEAST_DAMAGE, Rating, rank
 from ..node import Search, jiang_weight, store
 from ..notch import NotchRule
+from ..reference import by_reference
 from ..tables import look_up
 from ..tensors import mises_product, mix, principal, row
 from ..two_curves import JIANG, Cycle
 from .damage import (
-    AS_COUNTED,
     EXACT,
-    Counted,
-    new_counted,
+    LOWS,
+    RatedCycles,
+    damage_of,
+    new_rated_cycles,
+    parameter_of_harmless,
     rate_alone,
-    rate_cycles,
-    rung_of,
+    score_cycles,
     static_stress,
-    whole_cycle,
+    total_score,
     worst_parameter,
 )
-from .lanes import PAD, WIDTH, Singles, load, put
-from .reference import by_reference
+from .score_tables import LEAST_SCORE, ScoreTables
 
 # The plane is first sought with this many cycles.
 FIRST_CYCLES = 32
@@ -47,17 +49,21 @@ class Signal(NamedTuple):
     origins: Integers  # see `kernels.masing`
     ends: Integers  # (cycles, 2): the higher and the lower reversal
     needed: Integers  # how many reversals it takes to know the cycles up to this one
-    weights: Floats
+    log_weights: Singles  # log2 of how often each cycle counts
+    counts_before: Floats  # how often the cycles before it come, and then all
+    events: Integers  # of a duty cycle: each cycle's event, and how often it comes there
+    repeats: Floats
     first_cycles: int  # these hold all half cycles
 
 
-class Room(NamedTuple):
+class LoopBuffers(NamedTuple):
     local: Floats  # (reversals, 2): stress and E × plastic strain, as multiples of S
     loops: (
         Singles  # (4, cycles): those at the higher and the lower end, less the first cycle's middle
     )
-    ranges: Floats
-    counted: Counted
+    statics: Floats  # of each channel
+    rated: RatedCycles
+    weighted: Singles  # scores
 
 
 class Circle(NamedTuple):
@@ -69,13 +75,14 @@ class Circle(NamedTuple):
     mises: float
 
 
-def new_room(signal: Signal) -> Room:
+def new_loop_buffers(signal: Signal) -> LoopBuffers:
     cycles = len(signal.ends)
-    return Room(
+    return LoopBuffers(
         np.zeros((len(signal.loads), 2)),
         np.zeros((4, cycles + PAD), np.float32),
-        np.zeros((3, 4)),
-        new_counted(cycles),
+        np.zeros(4),
+        new_rated_cycles(cycles),
+        aligned(cycles + PAD),
     )
 
 
@@ -91,10 +98,10 @@ def _first_loading(load: float, mises: float, notch: NotchRule) -> tuple[float, 
 
 @kernel
 def _find_loops(
-    signal: Signal, mises: float, notch: NotchRule, first: int, end: int, room: Room
+    signal: Signal, mises: float, notch: NotchRule, first: int, end: int, buffers: LoopBuffers
 ) -> None:
     """Masing's rule: a branch is the curve of first loading, doubled."""
-    local, loops = room.local, room.loops
+    local, loops = buffers.local, buffers.loops
     for number in range(signal.needed[first - 1] if first else 0, signal.needed[end - 1]):
         index = np.uint64(number)
         if signal.origins[index] < 0:
@@ -108,7 +115,7 @@ def _find_loops(
             local[origin, 0] + 2.0 * stress,
             local[origin, 1] + 2.0 * flow,
         )
-    stress, flow = _middle(signal, room, 0), _middle(signal, room, 1)
+    stress, flow = _middle(signal, buffers, 0), _middle(signal, buffers, 1)
     for number in range(first, end):
         cycle = np.uint64(number)
         high, low = np.uint64(signal.ends[cycle, 0]), np.uint64(signal.ends[cycle, 1])
@@ -117,8 +124,8 @@ def _find_loops(
 
 
 @hot_kernel
-def _middle(signal: Signal, room: Room, kind: int) -> float:
-    return 0.5 * (room.local[signal.ends[0, 0], kind] + room.local[signal.ends[0, 1], kind])
+def _middle(signal: Signal, buffers: LoopBuffers, kind: int) -> float:
+    return 0.5 * (buffers.local[signal.ends[0, 0], kind] + buffers.local[signal.ends[0, 1], kind])
 
 
 @hot_kernel
@@ -139,6 +146,11 @@ def _weights(
     return elastic / notch.modulus, 1.5 * (resolved - lateral) / notch.modulus
 
 
+@hot_kernel
+def _static(rule: Rule, buffers: LoopBuffers) -> float:
+    return static_stress(rule, buffers.statics[0], buffers.statics[1])
+
+
 @kernel
 def _rate(
     signal: Signal,
@@ -147,40 +159,30 @@ def _rate(
     angle: float,
     notch: NotchRule,
     rule: Rule,
-    steps: Singles,
-    room: Room,
+    tables: ScoreTables,
+    buffers: LoopBuffers,
 ) -> float:
     """The `rank` of one plane under the first cycles."""
-    loops, extremes, ranges = room.loops, room.counted.extremes, room.ranges
+    loops, rated, extremes = buffers.loops, buffers.rated, buffers.rated.extremes
     for channel in range(len(rule.channels)):
         on_stress, on_flow = _weights(rule, channel, circle, angle, notch)
-        highs, lows = extremes[channel], extremes[4 + channel]
+        highs, lows = extremes[channel], extremes[LOWS + channel]
         for cycle in range(0, cycles, WIDTH):
             one = on_stress * load(loops[0], cycle) + on_flow * load(loops[1], cycle)
             other = on_stress * load(loops[2], cycle) + on_flow * load(loops[3], cycle)
             put(highs, cycle, max(one, other))
             put(lows, cycle, min(one, other))
-        ranges[0, channel], ranges[1, channel] = highs[0], lows[0]
-        ranges[2, channel] = on_stress * _middle(signal, room, 0) + on_flow * _middle(
-            signal, room, 1
+        stress, flow = _middle(signal, buffers, 0), _middle(signal, buffers, 1)
+        buffers.statics[channel] = on_stress * stress + on_flow * flow
+    score_cycles(rule, tables, rated, cycles, 0, batch_of(_static(rule, buffers)), EXACT)
+    for cycle in range(0, cycles, BATCH):
+        put(
+            buffers.weighted,
+            cycle,
+            load_batch(rated.scores, cycle) + load_batch(signal.log_weights, cycle),
         )
-    largest, parameter = rate_alone(rule, whole_cycle(rule, ranges))
-    rate_cycles(
-        rule,
-        steps,
-        room.counted,
-        cycles,
-        static_stress(rule, ranges),
-        rung_of(largest),
-        AS_COUNTED,
-        0.0,
-        0.0,
-        EXACT,
-    )
-    damage = 0.0
-    for cycle in range(cycles):
-        damage += signal.weights[cycle] * room.counted.damage[cycle]
-    return rank(damage, parameter)
+    score = total_score(buffers.weighted, cycles)
+    return rank(damage_of(score), parameter_of_harmless(min(score, LEAST_SCORE)))
 
 
 @kernel
@@ -191,22 +193,22 @@ def _worst_angle(
     end: float,
     notch: NotchRule,
     rule: Rule,
-    steps: Singles,
+    tables: ScoreTables,
     tolerance: float,
-    room: Room,
+    buffers: LoopBuffers,
 ) -> tuple[float, float]:
     """The best rank and its angle on the quarter of the circle from `end` to the top."""
     best, angle = -1.0, end
     stride = (0.5 * math.pi - end) / SCAN_STEPS
     for index in range(SCAN_STEPS + 1 if uses_shear(rule) else 1):
-        value = _rate(signal, cycles, circle, end + index * stride, notch, rule, steps, room)
+        value = _rate(signal, cycles, circle, end + index * stride, notch, rule, tables, buffers)
         if value > best:
             best, angle = value, end + index * stride
     # At a slope m, missing the angle by δ costs m δ² / 2. This allows for slopes up to 40.
     while uses_shear(rule) and 5.0 * stride * stride > tolerance:
         stride *= 0.5
         for trial in (angle - stride, angle + stride):
-            value = _rate(signal, cycles, circle, trial, notch, rule, steps, room)
+            value = _rate(signal, cycles, circle, trial, notch, rule, tables, buffers)
             if value > best:
                 best, angle = value, trial
                 break
@@ -239,7 +241,7 @@ def _cycles_that_matter(
     notch: NotchRule,
     rule: Rule,
     allowed: float,
-    room: Room,
+    buffers: LoopBuffers,
 ) -> int:
     """Drop blocks of the smallest cycles while the most that they could do is within `allowed`."""
     peak, count = 0.0, len(signal.ends)
@@ -249,7 +251,7 @@ def _cycles_that_matter(
             circle.centre,
             circle.hydrostatic,
         ):
-            peak = max(peak, room.local[reversal, 0] * stress)
+            peak = max(peak, buffers.local[reversal, 0] * stress)
     while count > signal.first_cycles:
         first = max(count * 5 // 8, signal.first_cycles)
         size = 0.5 * (signal.loads[signal.ends[first, 0]] - signal.loads[signal.ends[first, 1]])
@@ -259,11 +261,21 @@ def _cycles_that_matter(
             _most(rule, 3, circle, end, loop, notch),
         )
         most = Cycle(_most(rule, 0, circle, end, loop, notch), peak, peak, second, third)
-        allowed -= (count - first) * rate_alone(rule, most)[0]
+        allowed -= (signal.counts_before[count] - signal.counts_before[first]) * rate_alone(
+            rule, most
+        )[0]
         if allowed < 0.0:
             break
         count = first
     return count
+
+
+@hot_kernel
+def _store_events(signal: Signal, cycles: int, scores: Singles, by_event: Floats) -> None:
+    for event in range(len(by_event)):
+        by_event[event] = 0.0
+    for cycle in range(cycles if len(by_event) > 0 else 0):
+        by_event[signal.events[cycle]] += signal.repeats[cycle] * damage_of(scores[cycle])
 
 
 @step
@@ -272,18 +284,19 @@ def _worst_plane(
     circle: Circle,
     notch: NotchRule,
     rule: Rule,
-    steps: Singles,
+    tables: ScoreTables,
     search: Search,
-    room: Room,
+    buffers: LoopBuffers,
+    by_event: Floats,
 ) -> tuple[Rating, float]:
     """And its angle round the circle."""
-    few, tolerance, counted = signal.first_cycles, search.tolerance, room.counted
-    _find_loops(signal, circle.mises, notch, 0, few, room)
+    few, tolerance = signal.first_cycles, search.tolerance
+    _find_loops(signal, circle.mises, notch, 0, few, buffers)
     if rule.formula == JIANG and len(rule.constants) > 2:
-        rule.constants[0] = jiang_weight(rule.constants, circle.mises * room.loops[0, 0])
-    one = (*_worst_angle(signal, few, circle, 0.0, notch, rule, steps, tolerance, room), 0.0)
+        rule.constants[0] = jiang_weight(rule.constants, circle.mises * buffers.loops[0, 0])
+    one = (*_worst_angle(signal, few, circle, 0.0, notch, rule, tables, tolerance, buffers), 0.0)
     other = (
-        *_worst_angle(signal, few, circle, math.pi, notch, rule, steps, tolerance, room),
+        *_worst_angle(signal, few, circle, math.pi, notch, rule, tables, tolerance, buffers),
         math.pi,
     )
     best, best_angle, known = Rating(0.0, 0.0, -1.0), 0.0, few
@@ -291,23 +304,25 @@ def _worst_plane(
         shortfall = best.bound - value
         if (
             shortfall >= 0.0
-            and _cycles_that_matter(signal, circle, end, notch, rule, shortfall, room) == few
+            and _cycles_that_matter(signal, circle, end, notch, rule, shortfall, buffers) == few
         ):
             break
         allowed = TAIL_SHARE * tolerance * max(value, best.bound)
-        cycles = _cycles_that_matter(signal, circle, end, notch, rule, allowed, room)
+        cycles = _cycles_that_matter(signal, circle, end, notch, rule, allowed, buffers)
         if cycles > known:
-            _find_loops(signal, circle.mises, notch, known, cycles, room)
+            _find_loops(signal, circle.mises, notch, known, cycles, buffers)
             known = cycles
-        whole = _rate(signal, cycles, circle, angle, notch, rule, steps, room)
+        whole = _rate(signal, cycles, circle, angle, notch, rule, tables, buffers)
         if uses_shear(rule) and value < whole * (1.0 - math.sqrt(tolerance)):
-            angle = _worst_angle(signal, cycles, circle, end, notch, rule, steps, tolerance, room)[
-                1
-            ]
-            whole = _rate(signal, cycles, circle, angle, notch, rule, steps, room)
+            angle = _worst_angle(
+                signal, cycles, circle, end, notch, rule, tables, tolerance, buffers
+            )[1]
+            whole = _rate(signal, cycles, circle, angle, notch, rule, tables, buffers)
         if whole > best.bound:
             damage = whole if whole > LEAST_DAMAGE else 0.0
-            best, best_angle = Rating(damage, worst_parameter(rule, counted, cycles), whole), angle
+            parameter = worst_parameter(rule, buffers.rated, cycles, _static(rule, buffers))
+            best, best_angle = Rating(damage, parameter, whole), angle
+            _store_events(signal, cycles, buffers.rated.scores, by_event)
     return best, best_angle
 
 
@@ -317,22 +332,24 @@ def assess_proportional(
     signal: Signal,
     notch: NotchRule,
     given_rule: Rule,
-    steps: Singles,
+    tables: ScoreTables,
     search: Search,
-    given_room: Room,
+    given_buffers: LoopBuffers,
     results: Floats,
 ) -> None:
     """Fill a row of `results` for each S in `stress` (nodes, 6)."""
-    rule, room = by_reference(given_rule), by_reference(given_room)
+    rule, buffers = by_reference(given_rule), by_reference(given_buffers)
     largest_load = max(abs(signal.loads[signal.ends[0, 0]]), abs(signal.loads[signal.ends[0, 1]]))
     for node in range(len(stress)):
         tensor, result = row(stress, node, 0), results[node]
         (high, middle, low), axes = principal(tensor)
         mises = math.sqrt(mises_product(tensor, tensor))
         circle = Circle(0.5 * (high + low), 0.5 * (high - low), (high + middle + low) / 3.0, mises)
-        rating, angle = _worst_plane(signal, circle, notch, rule, steps, search, room)
+        rating, angle = _worst_plane(
+            signal, circle, notch, rule, tables, search, buffers, result[RESULT_SIZE:]
+        )
         store(result, rating, mix(math.cos(0.5 * angle), axes[0], math.sin(0.5 * angle), axes[2]))
         result[GIVEN_PEAK] = mises * largest_load
         result[LOCAL_PEAK] = mises * _first_loading(largest_load, mises, notch)[0]
         if mises * largest_load > notch.elastic_limit:
-            result[PLASTIC_AMPLITUDE] = mises * room.loops[1, 0] / notch.modulus
+            result[PLASTIC_AMPLITUDE] = mises * buffers.loops[1, 0] / notch.modulus

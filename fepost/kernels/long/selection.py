@@ -1,13 +1,25 @@
 """Marks the samples that make the large cycles, and copies them into a short history."""
 
-import numpy as np
-
+from ..duty import FIRST, STOP
 from ..jit import Floats, hot_kernel, kernel
+from ..lanes import (
+    WIDTH,
+    Lanes,
+    Singles,
+    bits,
+    count_bits,
+    gather,
+    lane_numbers,
+    load,
+    packed,
+    put,
+    singles,
+    where,
+)
 from .coordinates import Extent, pad
 from .counting import Cycles, first_lanes
-from .lanes import WIDTH, Lanes, Singles, bits, count_bits, lane_numbers, load, packed, put, where
+from .parts import IDLE, KIND, View
 
-MARKED, LASTING, NONE = 1.0, 2.0, 3.0
 # A reversal's hill ends where the signal has fallen by this share of the cycle's range.
 _HILL = 0.3
 
@@ -15,7 +27,7 @@ _HILL = 0.3
 @hot_kernel
 def _mark(marks: Singles, block: int, chosen: Lanes) -> None:
     if bits(chosen):
-        put(marks, block, max(where(chosen, MARKED, 0.0), load(marks, block)))
+        put(marks, block, where(chosen, 1.0, load(marks, block)))
 
 
 @hot_kernel
@@ -53,15 +65,15 @@ def mark_reversals(
     last: int,
     cycles: Cycles,
     count: int,
-    gate: float,
+    chosen: Singles,
     depth: float,
     marks: Singles,
 ) -> None:
-    """For cycles above `gate`: the samples round each reversal, to `depth` times the cycle's range."""
+    """For the chosen cycles: the samples round each reversal, to `depth` times the cycle's range."""
     for cycle in range(count):
         one, other = cycles.first[cycle], cycles.other[cycle]
         size, sign = abs(one - other), 1.0 if one > other else -1.0
-        if size <= gate:
+        if chosen[cycle] == 0.0:
             continue
         near, foot, start = depth * size, _HILL * size, int(cycles.start[cycle])
         # A closed history begins and ends on its highest peak.
@@ -82,7 +94,7 @@ def mark_extremes(
     start: Singles,
     last: Singles,
     count: int,
-    chosen: Floats,
+    chosen: Singles,
     high: Singles,
     low: Singles,
     depth: float,
@@ -104,39 +116,68 @@ def mark_extremes(
                 inside = (lane_numbers() >= begin - block) & (lane_numbers() <= end - block)
                 _mark(marks, block, ((values >= top) | (values <= bottom)) & inside)
         if not bottom < companion[end + 1] < top:
-            for time in (end, end + 1):
-                marks[time] = max(marks[time], MARKED)
+            marks[end] = marks[end + 1] = 1.0
 
 
 @kernel
-def remark(marks: Singles, least: float) -> None:
-    """Clear the marks below `least`, and make the others last."""
-    for sample in range(0, len(marks) - WIDTH, WIDTH):
-        put(marks, sample, where(load(marks, sample) >= least, LASTING, 0.0))
+def clear(marks: Singles, samples: int) -> None:
+    for sample in range(0, samples, WIDTH):
+        put(marks, sample, singles(0.0))
+
+
+@kernel
+def gather_marks(wrapped: Singles, first: int, stop: int, marks: Singles) -> None:
+    """Move a part's marks, which may run on into its next repeat, to those of the history."""
+    samples = stop - first
+    for sample in range(0, samples, WIDTH):
+        own = max(load(wrapped, sample), load(wrapped, samples + sample))
+        own = where(lane_numbers() < samples - sample, own, 0.0)
+        put(marks, first + sample, max(own, load(marks, first + sample)))
+    clear(wrapped, 2 * samples + WIDTH)
 
 
 @kernel
 def copy_samples(rows: Singles, extent: Extent, times: Singles, target: int) -> Extent:
-    """To the sets of rows `target` and the next."""
+    """To the set of rows `target`, and the next for strain."""
     is_elastic = extent.strain == extent.stress
     for kind in range(1 if is_elastic else 2):
         source, copy = rows[extent.strain if kind else extent.stress], rows[target + kind]
-        for place in range(len(times)):
-            time = np.uint64(int(times[place]))
-            for index in range(extent.dimensions):
-                copy[index, place] = source[index, time]
+        for index in range(extent.dimensions):
+            for place in range(0, len(times), WIDTH):
+                put(copy[index], place, gather(source[index], load(times, place)))
         pad(copy, extent.dimensions, len(times))
-    return Extent(extent.dimensions, len(times), target, target if is_elastic else target + 1, 0)
+    return Extent(extent.dimensions, len(times), target, target + (not is_elastic))
+
+
+@hot_kernel
+def _place_of(times: Singles, count: int, time: float) -> int:
+    """How many of the rising times lie before this one."""
+    low, high = 0, count
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if times[middle] < time else (low, middle)
+    return low
 
 
 @kernel
-def select(rows: Singles, extent: Extent, marks: Singles, target: int, times: Singles) -> Extent:
-    """Copy the marked samples, and both ends of the history."""
-    samples, count = extent.samples, 0
-    marks[0] = marks[samples - 1] = LASTING
+def select(
+    rows: Singles,
+    whole: View,
+    marks: Singles,
+    least: float,
+    times: Singles,
+    parts: Floats,
+    target: int,
+) -> View:
+    """Copy the samples whose mark exceeds `least`, and set where the `parts` lie among them."""
+    samples, count = whole.extent.samples, 0
     for sample in range(0, samples, WIDTH):
-        chosen = bits(load(marks, sample) + load(marks, sample + samples) > 0.0)
-        chosen &= first_lanes(samples - sample)
+        chosen = bits(load(marks, sample) > least) & first_lanes(samples - sample)
         put(times, count, packed(lane_numbers() + sample, chosen))
         count += count_bits(chosen)
-    return copy_samples(rows, extent, times[:count], target)
+    for number in range(len(parts)):
+        for end in (FIRST, STOP):
+            parts[number, end] = _place_of(times, count, whole.parts[number, end])
+        if parts[number, STOP] - parts[number, FIRST] < 2:
+            parts[number, KIND] = IDLE
+    return View(copy_samples(rows, whole.extent, times[: max(count, 1)], target), parts)

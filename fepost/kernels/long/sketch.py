@@ -1,296 +1,213 @@
-"""A sketch of a long history: the few samples that make its large cycles, in any direction.
+"""A sketch of a node's history: the few samples that make its large cycles, in any direction.
 
-The history is counted along the main axes of its path and along their diagonals. Each of these
-probes also gives a chord, the mean of its cycles by damage, which tells where shear is strong.
+Each part is counted along some probes, which are mixes of the path's main axes. A probe also gives
+a chord: the one cycle that would do the damage of all its cycles.
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
-from ..cycle_damage import uses_shear
-from ..jit import Floats, Integers, entry_point, hot_kernel, kernel, step
+from ..duty import FIRST, STOP
+from ..jit import Floats, hot_kernel, kernel
+from ..lanes import PAD, Singles, aligned, load_column, put, singles
 from ..plane_damage import kind_of
 from ..tensors import ZERO, Tensor, add_scaled, contract, row, set_row
-from .coordinates import SKETCH, Extent, History, combine, set_of, set_weights, tensor_of
-from .counting import count_signal
-from .lanes import WIDTH, Singles, bits, count_bits, lane_numbers, load, put, singles, total, where
-from .plane import Bench, Tally
-from .powers import exp2, log2
-from .reference import by_reference
-from .selection import LASTING, NONE, remark, select
+from .context import PlaneContext
+from .coordinates import CHORDS, SELECTED, SKETCH, Extent, combine, set_of, set_weights
+from .cycle_sizes import STILL, count_sizes, gate_for, least_range, least_size, weigh
+from .parts import GATE, IDLE, KIND, ONCE, WEIGHT, View, copy_parts, span_of
+from .selection import clear, select
 
-MOST_PROBES = 256
-# By the number of strong axes: how many probes draw the sketch, and how many give the chords.
-_DRAWING, _FOR_CHORDS = (8, 8, 24, 64, 128, 256, 256), (4, 4, 10, 24, 48, 64, 64)
-# A sketch leaves out this share of the damage, and no cycle that does more than that.
-_LEFT_OUT, _ONE_LEFT_OUT = 0.4, 0.08
-# It holds this many cycles all the same, down to this share of the largest range.
-_FEW_CYCLES, _LOW_GATE = 4, 0.55
-# The count at an anchor leaves out this share of the tolerance.
-ANCHOR_SHARE = 0.6
-# As shares of the first axis's size.
-_STRONG_AXIS, _WEAKEST_AXIS = 0.15, 1e-3
+# The number of probes, by that of the axes that have this share of the first one's size.
+_STRONG_AXIS, _PROBES = 0.15, (2, 4, 8, 16, 32, 48, 64)
+MOST_PROBES = _PROBES[-1]
+_WEAKEST_AXIS, _HIGH_RANK = 1e-3, 12
+# Marks: a sample is in the sketch; or it is one of the outer ones, which lack only this share of
+# what the sketch lacks. The fine stage keeps those, as a new span's extremes lie among them.
+_OUTER, _IN_SKETCH, _OUTER_SHARE = 1.0, 2.0, 0.25
+# A batch's gate is its first plane's, on which a cycle may be smaller than along any probe.
+_GATE_ROOM = 0.9
+# A chord is the mean of the cycles that do this share of the most damaging one's damage.
+_IN_CHORD = 0.1
 
 
-def _spread_directions() -> Floats:
-    """Unit vectors in six dimensions, whose first few parts in the first few rows are spread evenly."""
-    # Halton's points. scipy.stats has them, but takes half a second to import.
-    bases, powers = np.array([2, 3, 5, 7, 11, 13]), np.arange(12)[:, None, None]
-    digits = np.arange(1, MOST_PROBES + 1)[:, None] // bases**powers % bases
-    points = np.sum(digits / bases ** (powers + 1), axis=0)
-    angle, radius = np.pi * points[:, 0], np.sqrt(-2 * np.log(points[:, 2]))
-    rest = special.ndtri(points[:, [1, 3, 4, 5]])
-    directions = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), rest])
-    return directions / np.linalg.norm(directions, axis=1, keepdims=True)
+def _spread_directions(strong: int) -> Floats:
+    """(probes, 6): unit vectors spread evenly over the strong axes, that lean towards the others."""
+    rng, count = np.random.default_rng(0), _PROBES[strong]
+    directions, is_strong = rng.standard_normal((count, 6)), np.arange(6) < max(strong, 2)
+    for _ in range(60):  # they repel each other, and each other's opposites
+        own = directions * is_strong / np.linalg.norm(directions * is_strong, axis=1, keepdims=True)
+        cosines = own @ own.T - np.eye(count)
+        directions = np.where(is_strong, own - 0.3 * cosines**15 @ own, directions)
+    return np.pad(directions * np.where(is_strong, 1, 0.4), [(0, MOST_PROBES - count), (0, 0)])
 
 
-_DIRECTIONS = _spread_directions()
+class Sketcher(NamedTuple):
+    directions: Floats  # (strong axes, probes, 6)
+    axes: Floats  # (6, 7): each a tensor and its size
+    marks: Singles
+    times: Singles  # of the samples that were probed, if those were a selection
+    ends: Singles  # (2, 8): of a chord
+    parts: Floats  # as they lie in the sketch
+    chord_parts: Floats  # and among the chords' ends
 
 
-class Sketch(NamedTuple):
-    extent: Extent
-    chords: int
-    gate: float  # for the sketch
-    fine_gate: float  # for a closer look
-    is_loop: bool  # the history may be a single loop
+@cache
+def _directions() -> Floats:
+    return np.array([_spread_directions(strong) for strong in range(7)])
 
 
-class Drafts(NamedTuple):
-    """Sketches that serve every node, for a range of slopes. Empty if there are none."""
-
-    slopes: Floats
-    gates: Floats  # (slopes, 2)
-    times: Singles  # (slopes, samples)
-    sizes: Integers
+def new_sketcher(samples: int) -> Sketcher:
+    """Without its parts."""
+    marks, times, none = aligned(samples + 2 * PAD), aligned(samples + 2 * PAD), np.zeros((0, 0))
+    return Sketcher(_directions(), np.zeros((6, 7)), marks, times, aligned(2, 8), none, none)
 
 
 @kernel
-def main_axes(tensors: Floats, origin: Tensor, axes: Floats) -> int:
-    """Orthogonal tensors of falling size that span the given ones less `origin`; returns how many."""
+def main_axes(tensors: Floats, origin: Tensor, ranks: Singles, axes: Floats) -> None:
+    """Orthogonal tensors of falling size that span the given ones less `origin`, then zeros.
+
+    Instants that have `ranks` count only if they rank high.
+    """
     for count in range(6):
         longest, size = ZERO, 0.0
         for index in range(len(tensors)):
+            if len(ranks) > 0 and ranks[index] < _HIGH_RANK:
+                continue
             rest = add_scaled(row(tensors, index, 0), -1.0, origin)
             for known in range(count):
                 rest = add_scaled(rest, -contract(rest, row(axes, known, 0)), row(axes, known, 0))
             if contract(rest, rest) > size**2:
                 longest, size = rest, math.sqrt(contract(rest, rest))
-        if size <= (_WEAKEST_AXIS * axes[0, 6] if count else 1e-30):
-            return count
-        set_row(axes, count, 0, add_scaled(ZERO, 1.0 / size, longest))
-        axes[count, 6] = size
-    return 6
+        is_axis = size > (_WEAKEST_AXIS * axes[0, 6] if count else 1e-30)
+        set_row(axes, count, 0, add_scaled(ZERO, 1.0 / size, longest) if is_axis else ZERO)
+        axes[count, 6] = size * is_axis
 
 
 @hot_kernel
-def _weigh(tally: Tally, count: int, size: float, slope: float) -> tuple[float, float]:
-    """Put each cycle's range over `size` in `share`, and its power in `last`; return their sums."""
-    ranges = powers = singles(0.0)
-    for cycle in range(0, count, WIDTH):
-        share = abs(load(tally.cycles.first, cycle) - load(tally.cycles.other, cycle)) * (
-            1.0 / size
-        )
-        share = where(lane_numbers() < count - cycle, share, 1e-20)
-        power = exp2(max(slope * log2(share), -60.0))
-        put(tally.share, cycle, share)
-        put(tally.last, cycle, power)
-        ranges, powers = ranges + share, powers + power
-    return total(ranges), total(powers)
-
-
-@kernel
-def gate_for(shares: Singles, powers: Singles, count: int, together: float) -> float:
-    """The highest gate below which cycles weigh no more than `together`."""
-    gate, stride = 0.0, 0.5
-    for _ in range(6):
-        below = singles(0.0)
-        for cycle in range(0, count, WIDTH):
-            below += where(load(shares, cycle) <= gate + stride, load(powers, cycle), 0.0)
-        gate, stride = gate + stride * (total(below) <= together), 0.5 * stride
-    return max(gate, 1e-3)
-
-
-@kernel
-def mean_chord(
-    history: History, extent: Extent, of_strain: int, tally: Tally, count: int, weights: np.ndarray
-) -> Tensor:
-    """The counted cycles' ranges as tensors, each per unit of its range, summed with these weights."""
-    rows, cycles, chord, samples = (
-        history.rows[set_of(extent, of_strain)],
-        tally.cycles,
-        tally.weights,
-        extent.samples,
-    )
-    largest = 0.0
-    for cycle in range(count):
-        largest = max(largest, weights[cycle])
-    put(chord, 0, singles(0.0))
-    summed = 0.0
-    for cycle in range(count):
-        if weights[cycle] > 0.02 * largest:
-            start, turn = int(cycles.start[cycle]), int(cycles.turn[cycle])
-            one = np.uint64(start - samples * (start >= samples))
-            other = np.uint64(turn - samples * (turn >= samples))
-            weight = weights[cycle] / largest
-            factor = (
-                weight
-                * history.scales[1 + of_strain, 0]
-                / (cycles.first[cycle] - cycles.other[cycle])
-            )
-            summed += weight
-            for index in range(extent.dimensions):
-                chord[index] += factor * (rows[index, one] - rows[index, other])
-    scale = 1.0 / (max(summed, 1.0) * history.scales[1 + of_strain, 0])
-    return add_scaled(ZERO, scale, tensor_of(history, extent, of_strain, chord))
-
-
-@hot_kernel
-def _gate_above(shares: Singles, count: int, cycles: int) -> float:
-    """The highest gate that this many cycles pass."""
-    gate, stride = 0.0, 0.5
-    for _ in range(5):
-        passing = 0
-        for cycle in range(0, count, WIDTH):
-            passing += count_bits(bits(load(shares, cycle) > gate + stride))
-        gate, stride = gate + stride * (passing >= cycles), 0.5 * stride
-    return min(gate, 0.9)
-
-
-@kernel
-def _gates(
-    tally: Tally, count: int, slope: float, whole: float, tolerance: float
-) -> tuple[float, float]:
-    """For a sketch and for a closer look, where the cycles that were weighed are part of `whole`."""
-    gate = min(
-        gate_for(tally.share, tally.last, count, _LEFT_OUT * whole),
-        math.pow(_ONE_LEFT_OUT * whole, 1.0 / slope),
-    )
-    # A few cycles more cost next to nothing, and one of them may lie at a high mean stress.
-    return min(gate, max(_gate_above(tally.share, count, _FEW_CYCLES), _LOW_GATE)), min(
-        gate_for(tally.share, tally.last, count, ANCHOR_SHARE * tolerance * whole), 0.8
-    )
-
-
-@hot_kernel
-def _mark_cycles(tally: Tally, count: int, gate: float, marks: Singles) -> None:
-    for cycle in range(count):
-        if tally.share[cycle] > gate:
-            marks[int(tally.cycles.start[cycle])] = marks[int(tally.cycles.turn[cycle])] = LASTING
-
-
-@entry_point
-def draft_sketches(
-    channels: Singles,
+def _put_chord(
+    context: PlaneContext,
+    extent: Extent,
+    first: int,
     samples: int,
-    closed: bool,
-    directions: Singles,
-    slopes: Floats,
-    tolerance: float,
-    room: Tally,
-    marks: Singles,
-    gates: Floats,
+    count: int,
+    length: float,
+    place: int,
+    ends: Singles,
 ) -> None:
-    """For each slope, mark the large cycles along these load directions, and note their two gates."""
-    tally = by_reference(room)
-    for index in range(len(directions)):
-        high, low = combine(
-            channels, directions[index], 0, len(channels), samples, tally.signals[0]
+    """The mean of the counted cycles by damage, stretched to this range along their probe."""
+    rows, cycles, damage = (
+        context.history.rows,
+        context.single.cycles,
+        context.single.cycles.levels[0],
+    )
+    for kind in range(1 + (extent.strain != extent.stress)):
+        own, tops, bottoms, weights, ranges = (
+            rows[set_of(extent, kind)],
+            singles(0.0),
+            singles(0.0),
+            0.0,
+            0.0,
         )
-        size = np.float64(high) - low
-        count = count_signal(
-            tally.signals[0], samples, high, closed, 1e-6 * size, tally.cycles, True
-        )[2]
-        for number in range(len(slopes)):
-            powers = _weigh(tally, count, size, slopes[number])[1]
-            gate, fine = _gates(tally, count, slopes[number], powers, tolerance)
-            gates[index, number, 0], gates[index, number, 1] = gate, fine
-            _mark_cycles(tally, count, gate, marks[number])
+        for cycle in range(count):
+            if damage[cycle] > _IN_CHORD:
+                one, other = int(cycles.start[cycle]), int(cycles.turn[cycle])
+                if cycles.first[cycle] < cycles.other[cycle]:
+                    one, other = other, one
+                tops += damage[cycle] * load_column(own, first + one - samples * (one >= samples))
+                bottoms += damage[cycle] * load_column(
+                    own, first + other - samples * (other >= samples)
+                )
+                weights += damage[cycle]
+                ranges += damage[cycle] * abs(cycles.first[cycle] - cycles.other[cycle])
+        middle, half = 0.5 / weights * (tops + bottoms), 0.5 * length / ranges * (tops - bottoms)
+        put(ends, 0, middle + half)
+        put(ends, 8, middle - half)
+        for index in range(extent.dimensions):
+            target = rows[CHORDS + kind, index]
+            target[place], target[place + 1] = ends[0, index], ends[1, index]
 
 
 @kernel
 def _probe(
-    bench: Bench,
-    extent: Extent,
-    closed: bool,
-    axes: Floats,
-    rank: int,
-    probes: int,
+    context: PlaneContext,
+    view: View,
+    number: int,
+    of_strain: int,
     slope: float,
-    tolerance: float,
-    chords: Floats,
-) -> tuple[float, float, bool]:
-    """Find a chord for each probe. With a tolerance, also mark the large cycles and return the gates."""
-    tally, history, samples, signal = (
-        bench.tally,
-        bench.history,
-        extent.samples,
-        bench.tally.signals[0],
-    )
-    gate, fine_gate, longest, ripple = 1.0, 1.0, 0.0, 0.0
-    for probe in range(probes):
-        # Hydrostatic stress hardly shows in the strain, so every third probe is of the stress.
-        of_strain, direction = kind_of(bench.rule, 0) * (tolerance == 0.0 or probe % 3 > 0), ZERO
-        rows = history.rows[set_of(extent, of_strain)]
-        for axis in range(rank):
-            direction = add_scaled(direction, _DIRECTIONS[probe, axis], row(axes, axis, 0))
-        direction = add_scaled(
-            ZERO, 1.0 / math.sqrt(contract(direction, direction) + 1e-30), direction
-        )
-        set_weights(history, extent, of_strain, direction, tally.weights)
-        high, low = combine(rows, tally.weights, 0, extent.dimensions, samples, signal)
-        size = np.float64(high) - low
-        if size <= 1e-30:
-            set_row(chords, probe, 0, ZERO)
-            continue
-        count = count_signal(signal, samples, high, closed, 1e-6 * size, tally.cycles, True)[2]
-        ranges, powers = _weigh(tally, count, size, slope)
-        norm = size * math.pow(powers, 1.0 / slope)
-        is_counted = of_strain == kind_of(bench.rule, 0)
-        size *= is_counted
-        longest, ripple = max(longest, size), max(ripple, size * (ranges - 1.0))
-        if tolerance > 0.0:
-            own, fine = _gates(tally, count, slope, powers, tolerance)
-            gate, fine_gate = min(gate, own), min(fine_gate, fine)
-            _mark_cycles(tally, count, own, tally.marks)
-        chord = mean_chord(history, extent, of_strain, tally, count, tally.last)
-        set_row(chords, probe, 0, add_scaled(ZERO, norm * is_counted, chord))
-    return gate, fine_gate, closed and ripple <= 0.5 * longest
+    left_out: float,
+    sketcher: Sketcher,
+) -> None:
+    """Count a part with the weights that are set. Mark its large cycles, and add its chord."""
+    part, single, extent = view.parts[number], context.single, view.extent
+    (first, stop), rows = span_of(part), context.history.rows[set_of(extent, of_strain)]
+    high, low = combine(rows, single.weights, extent.dimensions, first, stop, single.signals[0])
+    if high - low <= max(STILL * (abs(high) + abs(low)), 1e-30):
+        return
+    samples, cycles, damage = stop - first, single.cycles, single.cycles.levels[0]
+    count = count_sizes(single, samples, high, low, part[KIND] != ONCE)
+    whole = weigh(single.sizes, count, slope, damage)
+    size = least_size(single, count, slope, damage, whole, left_out)
+    outer = min(size, gate_for(single.sizes, damage, count, _OUTER_SHARE * left_out * whole))
+    for cycle in range(count):
+        if single.sizes[cycle] > outer:
+            for time in (int(cycles.start[cycle]), int(cycles.turn[cycle])):
+                place = first + time - samples * (time >= samples)
+                sketcher.marks[place] = max(
+                    sketcher.marks[place], _IN_SKETCH if single.sizes[cycle] > size else _OUTER
+                )
+    own, chords = sketcher.parts[number], sketcher.chord_parts[number]
+    own[GATE] = min(own[GATE], _GATE_ROOM * least_range(single, count, size))
+    length = (high - low) * math.pow(weigh(single.shares, count, slope, damage), 1.0 / slope)
+    _put_chord(context, extent, first, samples, count, length, int(chords[STOP]), sketcher.ends)
+    chords[STOP] += 2
 
 
-@step
+@kernel
 def draw_sketch(
-    bench: Bench,
-    extent: Extent,
-    closed: bool,
-    axes: Floats,
-    rank: int,
-    slope: float,
-    tolerance: float,
-    drafts: Drafts,
-    chords: Floats,
-) -> Sketch:
-    """Cycles are taken to do damage as their range to the power `slope`."""
-    rows, marks, strong = bench.history.rows, bench.tally.marks, 0
-    for axis in range(rank):
-        strong += axes[axis, 6] >= _STRONG_AXIS * axes[0, 6]
-    remark(marks, NONE)
-    if len(drafts.slopes) == 0:
-        probes = _DRAWING[strong]
-        gate, fine_gate, is_loop = _probe(
-            bench, extent, closed, axes, rank, probes, slope, tolerance, chords
-        )
-        drawn = select(rows, extent, marks, SKETCH, bench.tally.last)
-        return Sketch(drawn, min(probes, 2 * _FOR_CHORDS[strong]), gate, fine_gate, is_loop)
-    draft = 0
-    while draft + 1 < len(drafts.slopes) and drafts.slopes[draft + 1] <= slope:
-        draft += 1
-    for place in range(drafts.sizes[draft]):
-        time = int(drafts.times[draft, place]) - extent.first
-        marks[time + extent.samples * (time < 0)] = LASTING
-    drawn = select(rows, extent, marks, SKETCH, bench.tally.last)
-    probes = _FOR_CHORDS[strong] if uses_shear(bench.rule) else 0
-    _probe(bench, drawn, closed, axes, rank, probes, slope, 0.0, chords)
-    return Sketch(drawn, probes, drafts.gates[draft, 0], drafts.gates[draft, 1], False)
+    context: PlaneContext, view: View, slope: float, left_out: float, sketcher: Sketcher
+) -> tuple[View, View]:
+    """The sketch, and the chords' ends. Cycles are taken to do damage as size to the power `slope`."""
+    extent, axes, strong, place = view.extent, sketcher.axes, 0, 0
+    for axis in range(6):
+        strong += axes[axis, 6] > _STRONG_AXIS * axes[0, 6]
+    clear(sketcher.marks, extent.samples)
+    copy_parts(view.parts, sketcher.parts)
+    for number, part in enumerate(view.parts):
+        own, chords = sketcher.parts[number], sketcher.chord_parts[number]
+        own[GATE], chords[FIRST], chords[STOP] = 1.0, place, place
+        probes = (
+            _PROBES[strong] if part[STOP] - part[FIRST] > 2 else 2
+        )  # two samples are their own chord
+        for probe in range(probes if part[KIND] != IDLE and part[WEIGHT] > 0.0 else 0):
+            direction = ZERO
+            for axis in range(6):
+                direction = add_scaled(
+                    direction, sketcher.directions[strong, probe, axis], row(axes, axis, 0)
+                )
+            # Hydrostatic stress hardly shows in the strain, so every third probe is of the stress.
+            of_strain = kind_of(context.rule, 0) * (probe % 3 > 0)
+            set_weights(context.history, extent, of_strain, direction, context.single.weights)
+            _probe(context, view, number, of_strain, slope, left_out, sketcher)
+        place = int(chords[STOP])
+    sketch = select(
+        context.history.rows,
+        view,
+        sketcher.marks,
+        _OUTER,
+        context.single.sizes,
+        sketcher.parts,
+        SKETCH,
+    )
+    ends = Extent(extent.dimensions, place, CHORDS, CHORDS + (extent.strain != extent.stress))
+    return sketch, View(ends, sketcher.chord_parts)
+
+
+@hot_kernel
+def mark_outer_samples(probed: Extent, sketcher: Sketcher, of_history: Singles) -> None:
+    for sample in range(probed.samples):
+        if sketcher.marks[sample] > 0.0:
+            of_history[int(sketcher.times[sample]) if probed.stress == SELECTED else sample] = 1.0

@@ -1,160 +1,188 @@
-"""The most damaged plane of a long history, in three steps.
+"""The most damaged plane of a long history, by ever finer clouds of planes round the best ones.
 
-A search on the sketch gives the maxima that may win. At each, one count of the whole history picks
-the samples that matter there, and the search goes on with those. The best plane is then counted in
-full, which gives the result and checks the selection.
+Damage jumps wherever two cycles swap spans, so no slope leads to its maximum. The search has four steps:
+
+1. A sketch of the history gives a guess at every plane of a grid.
+2. The coarse stage rates clouds on the sketch, round the best guesses and then the best planes.
+3. The planes that may still win become anchors. They mark the samples that matter near them, and the
+   fine stage goes on with those.
+4. The best plane is counted in full. That gives the result, and checks both selections.
 """
 
 import math
+from typing import NamedTuple
 
-from ..cycle_damage import uses_shear
-from ..jit import Floats, kernel, step
-from ..miner import Rating
-from ..node import Search
-from ..tensors import Frame, Vector, dot, mix, principal, row, unit
-from ..two_curves import Cycle
-from .anchor import set_anchor
-from .chart import VALUE, Chart, Goal, highest_row, plane_in
-from .climb import explore
-from .coordinates import DETAIL, Extent
-from .damage import rate_alone, rung_of, whole_cycle
-from .plane import ROUNDING, Bench, Plane, View, rate_exactly, resolve
-from .seeds import find_seeds
-from .selection import LASTING, remark, select
-from .sketch import ANCHOR_SHARE, Drafts, draw_sketch
+from ..jit import Floats, hot_kernel, kernel
+from ..lanes import BATCH, batch_of, first_lane, put
+from .anchor import Marks, set_anchor, start_marks
+from .batch import planes_at, put_planes
+from .clouds import rate_guesses, refine
+from .context import Plane, PlaneContext
+from .coordinates import SELECTED
+from .damage import NO_CYCLE
+from .edges import Edges
+from .effort import Effort
+from .grid import guess_on_grid
+from .parts import GATE, IDLE, KIND, View, copy_parts
+from .plane import rate_plane
+from .population import Population, add_batch, best_of, draw_cloud, plane_at, take_nearby
+from .ranking import Ranking, number_of_slope
+from .rating import rate_batch
+from .selection import select
+from .sketch import Sketcher, draw_sketch, mark_outer_samples
 
-_USUAL_SLOPE = 8.0
-# Below this slope, as for ripples on a preload, the number of cycles decides, and it has no hills.
-_LEAST_SLOPE = 0.2
-# Small cycles are weighed with this share of the largest one's slope, and less if that falls short.
-_SLOPE_SHARE = 0.9
-# The share by which a seed may gain on another when all cycles are counted; and by a closer look.
-_SKETCH_ERROR, _LARGEST_RISE = 0.35, 0.3
-# A sketch is drawn again if the damage exceeds its own by more than this share.
-_SKETCH_DEFICIT = 1.0
+# The search starts again for a lower slope, and so with more samples, if an anchor scores this much
+# above the sketch; or the full count that much above the fine stage.
+_COARSE_DEFICIT, _FINE_DEFICIT, _LOWER_SLOPE = 1.0, 0.04, 0.6
+# A part is left out of the sketch if all such parts together are guessed to score this much lower.
+_NEGLIGIBLE = 3.0
+# A node gets no fine stage if the coarse one leaves it this far below the damage that matters.
+_HOPELESS = 3.0
+# The fine stage starts from the coarse one's best planes near each anchor, that lie this far apart.
+_APART = math.radians(2.0)
+
+
+class SearchState(NamedTuple):
+    effort: Effort
+    ranking: Ranking
+    sketcher: Sketcher
+    coarse: Population
+    fine: Population  # before that stage, it holds the guesses
+    edges: Edges
+    marks: Marks
+    by_part: Floats  # a score for each
 
 
 @kernel
-def _first_look(bench: Bench, extent: Extent, axes: Floats) -> tuple[Frame, float, float]:
-    """The frame of the main axis; and on its worst plane, the slope and damage of the largest cycle."""
-    (high, _, low), (a, b, c) = principal(row(axes, 0, 0))
-    frame = (c, b, a) if -low > high else (a, b, c)
-    plane = frame[0], frame[1]
-    if uses_shear(bench.rule):
-        plane = unit(mix(1.0, a, 1.0, c)), unit(mix(1.0, a, -1.0, c))
-    resolve(bench, extent, plane)
-    whole = whole_cycle(bench.rule, bench.tally.ranges)
-    peak = whole.mean + 0.6 * (whole.peak - whole.mean)
-    smaller = Cycle(0.6 * whole.amplitude, whole.mean, peak, 0.6 * whole.second, 0.6 * whole.third)
-    damage, less = rate_alone(bench.rule, whole)[0], rate_alone(bench.rule, smaller)[0]
-    slope = math.log(less / damage) / math.log(0.6) if less > 0.0 else _USUAL_SLOPE
-    return frame, slope, damage
+def _set_gates(parts: Floats, ranking: Ranking, slope: float) -> None:
+    """Below a slope of 1, every cycle counts."""
+    for number in range(len(parts)):
+        parts[number, GATE] = ranking.gates[number_of_slope(slope), number] * (slope >= 1.0)
 
 
-@step
-def _refine(
-    bench: Bench, whole: View, plane: Plane, goal: Goal, chart: Chart
-) -> tuple[Rating, Plane, float, float]:
-    """The best plane near a seed, counted in full if it passes the floor.
+@hot_kernel
+def _ranked_view(context: PlaneContext, whole: View, state: SearchState, slope: float) -> View:
+    parts, ranks = state.marks.parts, state.ranking.ranks
+    copy_parts(whole.parts, parts)
+    if len(ranks) == 0 or slope < 1.0:
+        return View(whole.extent, parts)
+    least, times = float(number_of_slope(slope)), state.sketcher.times
+    return select(context.history.rows, whole, ranks, least, times, parts, SELECTED)
 
-    Also returns the seed's own value, and the share of the damage that the view's gate left out.
+
+@hot_kernel
+def _drop_negligible(parts: Floats, guesses: Floats) -> None:
+    most = NO_CYCLE
+    for guess in guesses:
+        most = max(most, guess)
+    for number in range(len(parts)):
+        if guesses[number] < most - _NEGLIGIBLE - math.log2(len(parts)):
+            parts[number, KIND] = IDLE
+
+
+@hot_kernel
+def _coarse_stage(
+    context: PlaneContext, ranked: View, state: SearchState, slope: float, assumed: float
+) -> int:
+    """Returns the size of its population."""
+    effort, guesses = state.effort, state.fine
+    sketch, chords = draw_sketch(
+        context, ranked, max(assumed, 0.5), effort.left_out, state.sketcher
+    )
+    guessed = guess_on_grid(
+        context, chords, effort.grid, effort.guessed.radius, guesses, state.by_part
+    )
+    _drop_negligible(sketch.parts, state.by_part)
+    count = rate_guesses(context, sketch, guesses, guessed, state.coarse, effort.guessed, slope)
+    return refine(context, sketch, state.coarse, count, effort.coarse, slope, state.edges)
+
+
+@hot_kernel
+def _set_anchors(
+    context: PlaneContext, whole: View, state: SearchState, count: int
+) -> tuple[int, float]:
+    """Start the fine population with a batch for each anchor, all at the anchor's score.
+
+    Returns its size, and the most by which an anchor scores above the sketch.
     """
-    tally, best, chosen, left_out, first = bench.tally, Rating(0.0, 0.0, -1.0), plane, 0.0, 0.0
-    remark(tally.marks, LASTING)
-    for attempt in range(4):
-        value, gate, passing = set_anchor(bench, whole, plane, goal.tolerance)
-        first, floor = (
-            first if attempt else value,
-            max(goal.floor, best.bound) / (1.0 + ANCHOR_SHARE * goal.tolerance),
-        )
-        if value * (1.0 + _LARGEST_RISE) >= floor and attempt < 3:
-            detail = select(bench.history.rows, whole.extent, tally.marks, DETAIL, tally.last)
-            close, anchor = View(detail, gate, whole.closed, whole.rung, whole.peak_stress), plane
-            value, plane = explore(
-                bench, close, plane, Goal(floor * passing, goal.slope, goal.tolerance), chart
-            )
-            value /= passing
-        if value * (1.0 + goal.tolerance) < floor or attempt == 3:
+    coarse, anchors, planes = state.coarse, state.effort.anchors, context.batch.planes
+    least, fine, best, deficit = (
+        best_of(coarse.scores, count)[1] - anchors.margin,
+        0,
+        -math.inf,
+        -math.inf,
+    )
+    for number in range(anchors.most):
+        chosen, sketched = best_of(coarse.scores, count)
+        if sketched < least:
             break
-        rating, gated = rate_exactly(bench, whole, plane)
-        if rating.bound > best.bound:
-            best, chosen = rating, plane
-        if rating.damage == 0.0:
-            break
-        left_out = max(left_out, 1.0 - gated / rating.damage)
-        is_near = min(abs(dot(plane[0], anchor[0])), abs(dot(plane[1], anchor[1]))) > math.cos(0.12)
-        if is_near and abs(gated / value - 1.0) < 0.7 * goal.tolerance:
-            break
-    return best, chosen, first, left_out
+        anchor = plane_at(coarse.planes, chosen)
+        score = set_anchor(context, whole, anchor, max(sketched, best), anchors, state.marks)
+        deficit, best = max(deficit, score - sketched), max(best, score)
+        draw_cloud(coarse, anchor, 0.4 * anchors.radius, number, planes)
+        take_nearby(coarse, count, anchor, anchors.radius, _APART, least, planes)
+        fine = add_batch(state.fine, fine, planes, batch_of(score), state.effort.fine.radius)
+    return fine, deficit
 
 
-@step
+@hot_kernel
+def _fine_stage(
+    context: PlaneContext, whole: View, state: SearchState, count: int, slope: float
+) -> int:
+    """What the selection lacks at an anchor is added to the scores of all planes that stem from it."""
+    marks, fine = state.marks, state.fine
+    view = select(
+        context.history.rows,
+        whole,
+        marks.of_history,
+        0.0,
+        context.single.sizes,
+        marks.parts,
+        SELECTED,
+    )
+    for index in range(0, count, BATCH):
+        put_planes(context.batch.planes, 0, planes_at(fine.planes, index))
+        scores = rate_batch(context, view)
+        offset = fine.scores[index] - first_lane(scores)
+        put(fine.scores, index, scores + offset)
+        put(fine.offsets, index, batch_of(offset))
+    return refine(context, view, fine, count, state.effort.fine, slope, state.edges)
+
+
+@hot_kernel
+def _best_plane(population: Population, count: int) -> tuple[float, Plane]:
+    best, score = best_of(population.scores, count)
+    return score, plane_at(population.planes, best)
+
+
+@hot_kernel
 def most_damaged_plane(
-    bench: Bench,
-    extent: Extent,
-    rank: int,
-    peak_stress: float,
-    closed: bool,
-    search: Search,
-    drafts: Drafts,
-    chart: Chart,
-) -> tuple[Rating, Vector, bool]:
-    """The chart holds `rank` main axes. The last result is false if the general search must take over."""
-    seeds, tolerance = chart.seeds, search.tolerance
-    if rank == 0:
-        return Rating(0.0, 0.0, 0.0), (1.0, 0.0, 0.0), True
-    frame, slope, damage = _first_look(bench, extent, chart.axes)
-    if slope < _LEAST_SLOPE:
-        return Rating(0.0, 0.0, -1.0), frame[0], False
-    slope = min(max(slope, 1.0), 25.0)
-    # Normal stress curves over planes by at most the largest shear.
-    stress_room = peak_stress / 3**0.5 if uses_shear(bench.rule) else peak_stress
-    best, chosen = Rating(0.0, 0.0, -1.0), (frame[0], frame[1])
-    assumed, rung = _SLOPE_SHARE * slope, rung_of(damage)
-    most_left_out = 3.0 * ANCHOR_SHARE * tolerance
-    for _ in range(8):
-        sketch = draw_sketch(
-            bench, extent, closed, chart.axes, rank, assumed, tolerance, drafts, chart.chords
-        )
-        if sketch.is_loop:
-            return best, chosen[0], False
-        whole, rough = (
-            View(
-                extent, sketch.fine_gate if assumed > 1.0 else ROUNDING, closed, rung, stress_room
-            ),
-            View(sketch.extent, sketch.gate, closed, rung, stress_room),
-        )
-        if best.damage > 0.0 and assumed > 1.0:
-            gated = rate_exactly(bench, whole, chosen)[1]
-            if 1.0 - gated / best.damage > most_left_out:
-                assumed = max(0.6 * assumed, 1.0)
+    context: PlaneContext, whole: View, state: SearchState, slope: float, least: float
+) -> tuple[float, float, Plane]:
+    """Its score, its parameter and the plane. A score below `least` is not resolved.
+
+    Damage is taken to grow as load to the power `slope`. `by_part` gets the parts' scores.
+    """
+    assumed = slope
+    while True:
+        ranked = _ranked_view(context, whole, state, assumed)
+        count = _coarse_stage(context, ranked, state, slope, assumed)
+        expected, plane = _best_plane(state.coarse, count)
+        allowed = max(expected + _COARSE_DEFICIT, least)
+        if expected + _HOPELESS >= least and state.effort.anchors.most > 0:
+            start_marks(whole, state.marks)
+            mark_outer_samples(ranked.extent, state.sketcher, state.marks.of_history)
+            _set_gates(whole.parts, state.ranking, assumed)
+            count, deficit = _set_anchors(context, whole, state, count)
+            if deficit > _COARSE_DEFICIT and assumed >= 1.0:
+                assumed *= _LOWER_SLOPE
                 continue
-        count = find_seeds(
-            bench,
-            rough,
-            frame,
-            sketch.chords,
-            Goal(search.least_damage / 3.0, slope, tolerance),
-            chart,
-        )
-        ratio, is_too_coarse = 1.0, False
-        for number in range(count):
-            seed = highest_row(seeds, count, VALUE)
-            drawn, seeds[seed, VALUE] = seeds[seed, VALUE], -0.5
-            floor = max(best.bound, search.least_damage) if best.bound >= 0.0 else 0.0
-            if number > 0 and drawn * ratio * (1.0 + _SKETCH_ERROR) <= floor:
-                break
-            rating, plane, value, left_out = _refine(
-                bench, whole, plane_in(seeds, seed, 0), Goal(floor, slope, tolerance), chart
+            expected, plane = _best_plane(
+                state.fine, _fine_stage(context, whole, state, count, slope)
             )
-            if rating.bound > best.bound:
-                best, chosen = rating, plane
-            if number == 0 and drawn > 0.0:
-                ratio = value / drawn
-            is_too_coarse |= left_out > most_left_out or ratio > 1.0 + _SKETCH_DEFICIT
-            if is_too_coarse and assumed > 1.0:
-                break
-        if not is_too_coarse or assumed <= 1.0:
-            break
-        assumed = max(0.6 * assumed, 1.0)
-    return best, chosen[0], True
+            allowed = expected + _FINE_DEFICIT
+        _set_gates(whole.parts, state.ranking, 0.0)
+        score, parameter = rate_plane(context, whole, plane, state.by_part)
+        if score <= allowed or assumed < 1.0:
+            return score, parameter, plane
+        assumed *= _LOWER_SLOPE

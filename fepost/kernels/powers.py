@@ -1,9 +1,12 @@
 """Logarithms and powers of two on lanes, good to about 2e-6."""
 
 import math
+from typing import Any
 
-from ..jit import hot_kernel
-from .lanes import Lanes, float_bits, from_float_bits
+from numba.extending import overload
+
+from .jit import hot_kernel
+from .lanes import Lanes, are_lanes, float_bits, from_float_bits
 
 _OCTAVE, _BIAS = 2.0**23, 127.0
 
@@ -41,3 +44,25 @@ def exp2(x: Lanes) -> Lanes:
         1.0 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * (1 / 720)))))
     )
     return _power_of_two(whole) * series
+
+
+def power(base: Lanes, exponent: float) -> Lanes:
+    """Of a number or lanes, for a base that is not negative."""
+    return base**exponent
+
+
+@overload(power, jit_options={"forceinline": True, "_nrt": False})
+def _power(base: Any, exponent: Any) -> Any:
+    def of_a_number(base: Any, exponent: Any) -> Any:
+        return base**exponent
+
+    def of_lanes(base: Any, exponent: Any) -> Any:
+        return exp2(exponent * log2(max(base, 1e-37)))
+
+    return of_lanes if are_lanes(base) else of_a_number
+
+
+@hot_kernel
+def log_sum(one: Lanes, other: Lanes) -> Lanes:
+    """log2(2^one + 2^other)."""
+    return max(one, other) + log2(1.0 + exp2(0.0 - abs(one - other)))

@@ -1,7 +1,7 @@
-"""Eight numbers as one value, for loops that LLVM cannot vectorise by itself.
+"""Several numbers as one value, for loops that LLVM cannot vectorise by itself.
 
 Arithmetic, comparisons, `abs`, `min` and `max` act lane by lane, and spread a plain number over
-all lanes. Only portable LLVM instructions are used. `load` and `put` check no bounds, so arrays
+all lanes. Every operation has a portable form. `load` and `put` check no bounds, so arrays
 need `PAD` spare entries.
 """
 
@@ -17,12 +17,21 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-# Plain streaming loops take four registers at a time, which hides their latency.
-WIDTH, WIDE, PAD = 8, 32, 64
+# The lanes hold samples or cycles of one plane; or, as a BATCH, one number for each of 16 planes.
+# Plain streaming loops are WIDE, which hides their latency.
+WIDTH, BATCH, WIDE, PAD = 8, 16, 32, 64
 Lanes = Any
 Singles = NDArray[np.float32]
 _FAST = ("nnan", "nsz", "contract")
 _INT, _BYTE = ir.IntType(32), ir.IntType(8)
+
+
+def aligned(*shape: int) -> Singles:
+    """Zeros that start on a cache line, so that no batch straddles two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + BATCH, np.float32)
+    first = -(spare.ctypes.data // 4) % BATCH
+    return spare[first : first + size].reshape(shape)
 
 
 class _LanesType(types.Type):
@@ -39,6 +48,10 @@ class _LanesModel(models.PrimitiveModel):
 
 
 _SINGLE, _DOUBLE = _LanesType(types.float32), _LanesType(types.float64)
+
+
+def are_lanes(kind: Any) -> bool:
+    return isinstance(kind, _LanesType)
 
 
 def _vector(element: Any, values: Any = None, width: int = WIDTH) -> ir.Constant:
@@ -76,7 +89,7 @@ def _define(function: Any, emit: Callable[..., Any], gives_mask: bool = False) -
 
 
 def _pick(builder: Any, comparison: str, one: Any, other: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(comparison, one, other), one, other)
+    return builder.select(builder.fcmp_ordered(comparison, one, other), one, other, flags=_FAST)
 
 
 for _name, _functions in {
@@ -94,25 +107,31 @@ for _function, _name in (
     (operator.ge, ">="),
 ):
     _define(_function, lambda b, x, y, name=_name: b.fcmp_ordered(name, x, y), gives_mask=True)
-_define(operator.and_, lambda builder, one, other: builder.and_(one, other))
-_define(operator.or_, lambda builder, one, other: builder.or_(one, other))
-_define(operator.xor, lambda builder, one, other: builder.xor(one, other))
+for _name, _functions in {
+    "and_": (operator.and_, operator.iand),
+    "or_": (operator.or_, operator.ior),
+    "xor": (operator.xor, operator.ixor),
+}.items():
+    for _function in _functions:
+        _define(_function, lambda b, x, y, name=_name: getattr(b, name)(x, y))
 _define(max, lambda builder, one, other: _pick(builder, ">", one, other))
 _define(min, lambda builder, one, other: _pick(builder, "<", one, other))
 
 
 def _define_unary(function: Any, name: str) -> None:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(values[0].type, [values[0].type])
-        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+    def typer(lanes: Any) -> Any:
+        return lanes if isinstance(lanes, _LanesType) and lanes.element == types.float32 else None
 
-    type_callable(function)(lambda context: lambda lanes: lanes if lanes == _SINGLE else None)
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, f"llvm.{name}.v{signature.args[0].width}f32", values[0])
+
+    type_callable(function)(lambda context: typer)
     lower_builtin(function, _LanesType)(lower)
 
 
-_define_unary(abs, "llvm.fabs.v8f32")
-_define_unary(math.sqrt, "llvm.sqrt.v8f32")
-_define_unary(math.floor, "llvm.floor.v8f32")
+_define_unary(abs, "fabs")
+_define_unary(math.sqrt, "sqrt")
+_define_unary(math.floor, "floor")
 
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, width: int) -> Any:
@@ -134,7 +153,7 @@ def _loader(width: int) -> Any:
 
 
 # array.flat[index : index + width]
-load, load_wide = _loader(WIDTH), _loader(WIDE)
+load, load_batch, load_wide = _loader(WIDTH), _loader(BATCH), _loader(WIDE)
 
 
 @intrinsic
@@ -178,6 +197,7 @@ def _conversion(wanted: _LanesType, instruction: str) -> Any:
 
 # From a number, or from lanes of the other precision.
 singles, doubles = _conversion(_SINGLE, "fptrunc"), _conversion(_DOUBLE, "fpext")
+batch_of = _conversion(_LanesType(types.float32, BATCH), "fptrunc")
 wide = _conversion(_LanesType(types.float32, WIDE), "fptrunc")
 
 
@@ -187,12 +207,20 @@ def _numbering(width: int) -> Any:
 
 
 # 0, 1, 2, ...
-lane_numbers, wide_numbers = _numbering(WIDTH), _numbering(WIDE)
+lane_numbers, batch_numbers, wide_numbers = _numbering(WIDTH), _numbering(BATCH), _numbering(WIDE)
 
 
 @intrinsic
 def where(typing: Any, mask: Any, one: Any, other: Any) -> Any:
-    kind = _common(one, other) or _SINGLE
+    """`one` if `mask` else `other`; for plain numbers too, so that a formula is written once."""
+    is_plain = not isinstance(mask, _LanesType)
+    kind = (
+        types.float64 if is_plain else _common(one, other) or _LanesType(types.float32, mask.width)
+    )
+    if is_plain:
+        return kind(types.boolean, kind, kind), lambda _, builder, __, values: builder.select(
+            *values
+        )
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first = _spread(context, builder, values[1], one, kind)
@@ -209,6 +237,14 @@ def bits(typing: Any, mask: Any) -> Any:
         return builder.zext(builder.bitcast(values[0], ir.IntType(mask.width)), cgutils.intp_t)
 
     return types.intp(mask), emit
+
+
+@intrinsic
+def first_lane(typing: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(values[0], _INT(0))
+
+    return lanes.element(lanes), emit
 
 
 @intrinsic
@@ -250,16 +286,69 @@ def packed(typing: Any, lanes: Any, chosen: Any) -> Any:
     return lanes(lanes, types.intp), emit
 
 
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    """An LLVM function whose result is like its first argument."""
+    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
+
+
+def _halves(builder: Any, vector: Any) -> list[Any]:
+    half = vector.type.count // 2
+    orders = (_vector(_INT, [*range(first, first + half)], half) for first in (0, half))
+    return [builder.shuffle_vector(vector, vector, order) for order in orders]
+
+
+def _picked_by_halves(builder: Any, entries: Any, places: Any) -> Any:
+    found = []
+    for own in _halves(builder, places):
+        low, high = (
+            _call(builder, "llvm.x86.avx2.permps", half, own) for half in _halves(builder, entries)
+        )
+        found.append(
+            builder.select(builder.icmp_signed("<", own, _vector(_INT, [WIDTH] * WIDTH)), low, high)
+        )
+    return builder.shuffle_vector(*found, _vector(_INT, [*range(BATCH)], BATCH))
+
+
+@intrinsic
+def picked(typing: Any, entries: Any, places: Any) -> Any:
+    """entries[places] of a batch. Places wrap round."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        found, features = values[0], context.codegen().magic_tuple()[2].split(",")
+        whole = builder.fptosi(values[1], ir.VectorType(_INT, BATCH))
+        whole = builder.and_(whole, _vector(_INT, [BATCH - 1] * BATCH, BATCH))
+        # LLVM does not see that the portable form is one instruction.
+        if "+avx512f" in features:
+            return _call(builder, "llvm.x86.avx512.permvar.sf.512", found, whole)
+        if "+avx2" in features:
+            return _picked_by_halves(builder, found, whole)
+        for lane in map(_INT, range(BATCH)):
+            entry = builder.extract_element(values[0], builder.extract_element(whole, lane))
+            found = builder.insert_element(found, entry, lane)
+        return found
+
+    return entries(entries, entries), emit
+
+
+@intrinsic
+def dealt(typing: Any, one: Any, other: Any) -> Any:
+    """The even lanes of both in a row, and the odd lanes."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        orders = (_vector(_INT, [*range(odd, 2 * one.width, 2)], one.width) for odd in (0, 1))
+        halves = [builder.shuffle_vector(*values, order) for order in orders]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return types.UniTuple(one, 2)(one, one), emit
+
+
 def _reduction(join: Callable[..., Any]) -> Any:
     def typed(typing: Any, lanes: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             left = values[0]
-            while half := left.type.count // 2:
-                halves = (
-                    ir.Constant(ir.VectorType(_INT, half), [*range(first, first + half)])
-                    for first in (0, half)
-                )
-                left = join(builder, *(builder.shuffle_vector(left, left, h) for h in halves))
+            while left.type.count > 1:
+                left = join(builder, *_halves(builder, left))
             return builder.extract_element(left, _INT(0))
 
         return lanes.element(lanes), emit
@@ -277,50 +366,37 @@ def float_bits(typing: Any, lanes: Any) -> Any:
     """Each lane's bits, read as a whole number."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.sitofp(builder.bitcast(values[0], _vector(_INT).type), values[0].type)
+        whole = builder.bitcast(values[0], ir.VectorType(_INT, lanes.width))
+        return builder.sitofp(whole, values[0].type)
 
-    return _SINGLE(_SINGLE), emit
+    return lanes(lanes), emit
 
 
 @intrinsic
 def from_float_bits(typing: Any, lanes: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.bitcast(builder.fptosi(values[0], _vector(_INT).type), values[0].type)
+        whole = builder.fptosi(values[0], ir.VectorType(_INT, lanes.width))
+        return builder.bitcast(whole, values[0].type)
 
-    return _SINGLE(_SINGLE), emit
+    return lanes(lanes), emit
 
 
 @intrinsic
-def gather(typing: Any, table: Any, rows: Any) -> Any:
-    """The eight columns of table[rows], for a table that is eight wide."""
+def gather(typing: Any, table: Any, places: Any) -> Any:
+    """table[places] of a 1-D table. Whatever the lanes hold, no read leaves the table."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(table)(context, builder, values[0])
-        data = builder.bitcast(array.data, values[1].type.as_pointer())
-        length = builder.extract_value(array.shape, 0)
-        places = builder.fptosi(values[1], _vector(_INT).type)
-        # Whatever the lanes hold, no read may leave the table.
-        last = _spread(
-            context,
-            builder,
-            builder.sub(length, length.type(1)),
-            types.intp,
-            _LanesType(types.int32),
-        )
-        places = builder.select(builder.icmp_unsigned("<", places, last), places, last)
-        vectors = [
-            builder.load(builder.gep(data, [builder.extract_element(places, _INT(n))]), align=4)
-            for n in range(WIDTH)
-        ]
-        # A transposition in three rounds, each of which swaps the corners of smaller blocks.
-        for step in (4, 2, 1):
-            keep = [n + WIDTH - step if n & step else n for n in range(WIDTH)]
-            for one in (n for n in range(WIDTH) if not n & step):
-                pair = vectors[one], vectors[one + step]
-                vectors[one] = builder.shuffle_vector(*pair, _vector(_INT, keep))
-                vectors[one + step] = builder.shuffle_vector(
-                    *pair, _vector(_INT, [n + step for n in keep])
-                )
-        return context.make_tuple(builder, signature.return_type, vectors)
+        array, width = context.make_array(table)(context, builder, values[0]), places.width
+        last = builder.sub(array.nitems, array.nitems.type(1))
+        last = _spread(context, builder, last, types.intp, _LanesType(types.int32, width))
+        whole = builder.fptosi(values[1], last.type)
+        whole = builder.select(builder.icmp_unsigned("<", whole, last), whole, last)
+        # llvmlite cannot make a vector of addresses, though it can write one.
+        addresses = builder.gep(array.data, [_INT(0)])
+        addresses.indices, addresses.type = [whole], ir.VectorType(array.data.type, width)
+        arguments = [addresses, _INT(4), _vector(ir.IntType(1), [1] * width, width), values[1]]
+        kind = ir.FunctionType(values[1].type, [argument.type for argument in arguments])
+        name = f"llvm.masked.gather.v{width}f32.v{width}p0"
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
-    return types.UniTuple(_SINGLE, WIDTH)(table, _SINGLE), emit
+    return places(table, places), emit

@@ -1,0 +1,74 @@
+"""Cheap lives for nodes outside the focus: the job's own route, on the large cycles and loosely."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..kernels.cycle_damage import WITH_RESERVE
+from ..kernels.duty import FIRST, STOP
+from ..kernels.jit import Floats
+from ..kernels.long.ranking import SLOPE_STEP
+from ..kernels.two_curves import FIRST_LOG_LIFE, LOG_STEP, RUNGS
+from .blocks import Workers
+from .counting import is_countable
+from .norm import is_norm
+from .ranking import rank_loads
+from .routes import channels_of
+from .setup import Setup
+
+# Of an estimate's search. A search is seldom off by a third of its tolerance.
+TOLERANCE = 0.3
+_LEAST_THINNED = 300  # samples
+# Samples are first kept for this share of the curve's slope, as cycles at a high mean fall more slowly.
+_SLOPE_SHARE, _STEEPEST = 0.7, 14.0
+# A curve that is steeper than this in load, somewhere between these lives, has a cliff.
+_CLIFF, _LIVES = 30.0, (1e2, 1e14)
+_LOG_LIVES = FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS)
+
+
+def _log_loads(setup: Setup) -> Floats:
+    """At each life of a ladder, up to a constant."""
+    ladder, criterion = setup.rule.ladder, setup.criterion
+    levels = ladder[:, 2] if len(ladder) else criterion.curve.level(np.exp(_LOG_LIVES))
+    return np.log(np.maximum(levels, 1e-300)) / criterion.stress_power
+
+
+def first_slope(setup: Setup) -> float:
+    """For which to keep samples: from the curve between 1e5 and 1e8 cycles."""
+    fall = -np.diff(np.interp(np.log([1e5, 1e8]), _LOG_LIVES, _log_loads(setup)))[0]
+    return min(_SLOPE_SHARE * math.log(1e3) / max(fall, 1e-9), _STEEPEST)
+
+
+def has_cliffs(setup: Setup) -> bool:
+    """Whether a few per cent of load may change a cycle's damage many times over."""
+    rule = setup.rule
+    is_near = (math.log(_LIVES[0]) < _LOG_LIVES[1:]) & (_LOG_LIVES[1:] < math.log(_LIVES[1]))
+    is_flat = -np.diff(_log_loads(setup))[is_near] * _CLIFF < LOG_STEP
+    return bool(rule.cutoff or rule.formula in WITH_RESERVE or is_flat.any() or setup.folds)
+
+
+def for_estimates(
+    setup: Setup, signals: Floats | None, slope: float, workers: Workers
+) -> tuple[Setup, Floats | None]:
+    """With the samples that make the large cycles at this slope; below a slope of 1, with all."""
+    loose = replace(
+        setup.with_search(tolerance=max(TOLERANCE, setup.search.tolerance)), is_estimate=True
+    )
+    # A norm's bound holds only for the history that it was found from.
+    if signals is None or slope < 1 or is_norm(setup):
+        return loose, signals
+    channels = channels_of(setup, signals)
+    if channels.samples < _LEAST_THINNED or not is_countable(channels):
+        return loose, signals
+    ranks = rank_loads(channels, setup.segments, setup.closed, workers).ranks
+    is_kept = ranks[: channels.samples] > int(math.log(slope) / math.log(SLOPE_STEP))
+    is_kept[[0, -1]] = True
+    if len(channels.outline) < channels.samples:
+        is_kept[channels.outline] = True
+    if setup.duty:
+        ends = setup.segments[:, [FIRST, STOP]].astype(int)
+        is_kept[ends - [0, 1]], segments = True, setup.segments.copy()
+        segments[:, [FIRST, STOP]] = np.r_[0, np.cumsum(is_kept)][ends]
+        loose = replace(loose, duty=replace(setup.duty, segments=segments))
+    return replace(loose, repeats=channels.periods), channels.signals[:, is_kept]

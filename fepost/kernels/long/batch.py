@@ -1,0 +1,211 @@
+"""Damage on a batch of like planes, side by side."""
+
+import math
+
+import numpy as np
+
+from ..cycle_damage import ON_HYDROSTATIC, ON_NORMAL, ON_SHEAR
+from ..jit import Floats, hot_kernel, kernel
+from ..lanes import BATCH, Lanes, Singles, batch_of, bits, load_batch, put, where
+from ..plane_damage import kind_of, projector_of, shear_share
+from ..powers import log2, log_sum
+from ..rainflow import MOST_CHANNELS
+from ..tensors import Tensor, contract, cross, row
+from ..two_curves import DANG_VAN
+from .cells import count_batch
+from .circle import smallest_circle
+from .context import Plane, PlaneContext
+from .coordinates import STRAIN, STRESS, Extent, History, set_of
+from .damage import LOWS, NO_CYCLE, ROUGH, cycles_at, score_cycles, static_stress, summed_scores
+from .parts import GATE, KIND, LOOP, REPEATING, WEIGHT, View, span_of
+
+_ACROSS = MOST_CHANNELS  # the signal that holds shear across the planes' directions
+
+
+@hot_kernel
+def planes_at(table: Singles, index: int) -> Plane:
+    """A batch from a table (6, planes)."""
+    normal = load_batch(table[0], index), load_batch(table[1], index), load_batch(table[2], index)
+    return normal, (
+        load_batch(table[3], index),
+        load_batch(table[4], index),
+        load_batch(table[5], index),
+    )
+
+
+@hot_kernel
+def put_planes(table: Singles, index: int, planes: Plane) -> None:
+    for axis in range(3):
+        put(table[axis], index, planes[0][axis])
+        put(table[3 + axis], index, planes[1][axis])
+
+
+@kernel
+def set_batch_weights(
+    history: History, dimensions: int, of_strain: int, projector: Tensor, weights: Singles
+) -> Lanes:
+    """The weight of each row in the planes' signals, (6, lanes); returns the signals' static part."""
+    kind, static = STRAIN if of_strain else STRESS, batch_of(0.0)
+    for index in range(6):
+        weight = batch_of(0.0)
+        if index < dimensions:
+            weight = contract(projector, row(history.basis, index, 0))
+            static += weight * history.means[kind, index]
+            weight *= history.scales[kind, index]
+        put(weights, index * BATCH, weight)
+    return static
+
+
+@kernel
+def _resolve(
+    context: PlaneContext, extent: Extent, channel: int, target: int, first: int, stop: int
+) -> None:
+    """Fill the signal `target` with a channel on the batch's planes, or with its shear across them."""
+    batch, of_strain = context.batch, kind_of(context.rule, channel)
+    normal, direction = planes_at(batch.planes, 0)
+    direction = cross(normal, direction) if target == _ACROSS else direction
+    projector = projector_of(context.rule, channel, normal, direction)
+    static = set_batch_weights(
+        context.history, extent.dimensions, of_strain, projector, batch.weights
+    )
+    put(batch.statics[target], 0, static)
+    rows, signal = context.history.rows[set_of(extent, of_strain)], batch.signals[target]
+    (a, b, c), (d, e, f) = planes_at(batch.weights, 0)
+    for sample in range(first, stop):
+        time = np.uint64(sample)
+        put(
+            signal,
+            sample * BATCH,
+            a * rows[0, time] + b * rows[1, time] + c * rows[2, time] + d * rows[3, time],
+        )
+    for sample in range(first, stop if extent.dimensions > 4 else first):
+        time, place = np.uint64(sample), sample * BATCH
+        put(signal, place, load_batch(signal, place) + e * rows[4, time] + f * rows[5, time])
+
+
+@kernel
+def resolve_batch(context: PlaneContext, extent: Extent, first: int, stop: int) -> Lanes:
+    """Fill the batch's signals; return the static part of each cycle's mean and peak stress."""
+    statics = context.batch.statics
+    for channel in range(len(context.rule.channels)):
+        _resolve(context, extent, channel, channel, first, stop)
+    return static_stress(context.rule, load_batch(statics, 0), load_batch(statics, BATCH))
+
+
+@kernel
+def _extremes(signal: Singles, first: int, stop: int) -> tuple[Lanes, Lanes]:
+    high = low = other_high = other_low = load_batch(signal, (stop - 1) * BATCH)
+    for sample in range(first, stop - 1, 2):
+        one, other = load_batch(signal, sample * BATCH), load_batch(signal, (sample + 1) * BATCH)
+        high, low = max(high, one), min(low, one)
+        other_high, other_low = max(other_high, other), min(other_low, other)
+    return max(high, other_high), min(low, other_low)
+
+
+@hot_kernel
+def _put_range(table: Singles, channel: int, high: Lanes, low: Lanes) -> None:
+    put(table[channel], 0, high)
+    put(table[LOWS + channel], 0, low)
+
+
+@hot_kernel
+def _worst_instant(signals: Singles, first: int, stop: int, centre: tuple[Lanes, Lanes]) -> Lanes:
+    """Dang Van's largest |τ − τ*| + k σH. Channel 1 is τ + k σH."""
+    worst = batch_of(-math.inf)
+    for place in range(first * BATCH, stop * BATCH, BATCH):
+        along = load_batch(signals[0], place)
+        x, y = along - centre[0], load_batch(signals[_ACROSS], place) - centre[1]
+        worst = max(worst, math.sqrt(x * x + y * y) + load_batch(signals[1], place) - along)
+    return worst
+
+
+@kernel
+def measure_loop(context: PlaneContext, extent: Extent, first: int, stop: int) -> None:
+    """List a part as one cycle. Shear is measured on the whole plane, as in `plane_damage.loop_cycle`."""
+    rule, signals, listed = context.rule, context.batch.signals, context.rated.extremes
+    for channel in range(len(rule.channels)):
+        high, low = _extremes(signals[channel], first, stop)
+        own = rule.channels[channel]
+        if own[ON_SHEAR] == 0.0 or own[ON_NORMAL] != 0.0 or own[ON_HYDROSTATIC] != 0.0:
+            _put_range(listed, channel, high, low)
+            continue
+        _resolve(context, extent, channel, _ACROSS, first, stop)
+        top, bottom = _extremes(signals[_ACROSS], first, stop)
+        middle = 0.5 * (high + low), 0.5 * (top + bottom)
+        centre, radius = smallest_circle(signals[channel], signals[_ACROSS], first, stop, middle)
+        radius = max(radius, 1e-30)
+        _put_range(listed, channel, radius, 0.0 - radius)
+        if rule.formula == DANG_VAN:
+            _list_dang_van(signals, first, stop, centre, listed)
+            return
+
+
+@hot_kernel
+def _list_dang_van(
+    signals: Singles, first: int, stop: int, centre: tuple[Lanes, Lanes], listed: Singles
+) -> None:
+    """Channels 1 and 2 from which `cycle_of` takes the worst instant and the mean of k σH."""
+    worst, high, low = (
+        _worst_instant(signals, first, stop, centre),
+        batch_of(-math.inf),
+        batch_of(math.inf),
+    )
+    for place in range(first * BATCH, stop * BATCH, BATCH):
+        pressure = load_batch(signals[1], place) - load_batch(signals[0], place)
+        high, low = max(high, pressure), min(low, pressure)
+    _put_range(listed, 1, worst, high + low - worst)
+    _put_range(listed, 2, worst - high - low, 0.0 - worst)
+
+
+@kernel
+def list_ranges(context: PlaneContext, first: int, stop: int, listed: Singles) -> None:
+    """List each channel's extremes over a part, as one cycle."""
+    for channel in range(len(context.rule.channels)):
+        high, low = _extremes(context.batch.signals[channel], first, stop)
+        _put_range(listed, channel, high, low)
+
+
+@hot_kernel
+def _shear_shares(context: PlaneContext, first: int, stop: int, static: Lanes) -> Lanes:
+    rule, batch = context.rule, context.batch
+    if rule.other_counted == 0:
+        return batch_of(1.0)
+    list_ranges(context, first, stop, batch.ranges)
+    return shear_share(rule, cycles_at(rule, batch.ranges, 0, static))
+
+
+@hot_kernel
+def _rate_part(context: PlaneContext, extent: Extent, part: Floats, static: Lanes) -> Lanes:
+    (first, stop), rule, rated, score = (
+        span_of(part),
+        context.rule,
+        context.rated,
+        batch_of(NO_CYCLE),
+    )
+    is_loop = part[KIND] == LOOP
+    share = batch_of(1.0) if is_loop else _shear_shares(context, first, stop, static)
+    for counted, weight in ((0, share), (rule.other_counted, 1.0 - share)):
+        if not bits(weight > 0.0):
+            continue
+        if is_loop:
+            measure_loop(context, extent, first, stop)
+            places = BATCH
+        else:
+            places = count_batch(
+                context.batch, len(rule.channels), counted, first, stop, part[GATE], rated.extremes
+            )
+        score_cycles(rule, context.tables, rated, places, counted, static, ROUGH)
+        own = summed_scores(rated.scores, places) + log2(max(weight, 1e-30))
+        score = log_sum(score, where(weight > 0.0, own, NO_CYCLE))
+    return score
+
+
+@kernel
+def rate_repeating(context: PlaneContext, view: View) -> Lanes:
+    """The scores of the batch's planes, from the parts that repeat."""
+    static, score = resolve_batch(context, view.extent, 0, view.extent.samples), batch_of(NO_CYCLE)
+    for part in view.parts:
+        if (part[KIND] == REPEATING or part[KIND] == LOOP) and part[WEIGHT] > 0.0:
+            own = _rate_part(context, view.extent, part, static)
+            score = log_sum(score, own + math.log2(part[WEIGHT]))
+    return score

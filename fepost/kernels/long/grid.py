@@ -1,0 +1,61 @@
+"""A first guess at the damage on a grid of all orientations, from the chords of a sketch."""
+
+import math
+
+import numpy as np
+
+from ..jit import Floats, kernel
+from ..lanes import BATCH, Singles, aligned, batch_of, highest, load_batch
+from ..powers import log_sum
+from .batch import list_ranges, planes_at, put_planes, resolve_batch
+from .context import PlaneContext
+from .damage import NO_CYCLE, ROUGH, score_cycles
+from .parts import WEIGHT, View, span_of
+from .population import Population, add_batch
+
+
+def new_grid(normals: int, directions: int) -> Singles:
+    """(6, planes): normals on a spiral over a hemisphere, each with directions over half a turn."""
+    number = np.arange(normals)
+    height, turn = (number + 0.5) / normals, np.pi * (1 + 5**0.5) * number
+    normal = np.array([*(np.sqrt(1 - height**2) * [np.cos(turn), np.sin(turn)]), height])
+    first = np.array([-np.sin(turn), np.cos(turn), 0 * turn])
+    # Neighbours on the spiral get other directions.
+    angles = np.pi * (np.arange(directions)[:, None, None] + number * 2**0.5 % 1) / directions
+    direction = np.cos(angles) * first + np.sin(angles) * np.cross(normal, first, axis=0)
+    planes = aligned(6, normals * directions)
+    planes[:3], planes[3:] = np.tile(normal, directions), np.hstack(direction)
+    return planes
+
+
+@kernel
+def guess_on_grid(
+    context: PlaneContext,
+    chords: View,
+    grid: Singles,
+    radius: float,
+    population: Population,
+    by_part: Floats,
+) -> int:
+    """Start the population with the grid; return its size. `by_part` gets each part's best score.
+
+    A part is taken as one cycle between the extremes of its chords.
+    """
+    rated, count = context.rated, 0
+    for number in range(len(by_part)):
+        by_part[number] = NO_CYCLE
+    for index in range(0, grid.shape[1], BATCH):
+        put_planes(context.batch.planes, 0, planes_at(grid, index))
+        static, score = (
+            resolve_batch(context, chords.extent, 0, chords.extent.samples),
+            batch_of(NO_CYCLE),
+        )
+        for number, part in enumerate(chords.parts):
+            first, stop = span_of(part)
+            if stop > first:
+                list_ranges(context, first, stop, rated.extremes)
+                score_cycles(context.rule, context.tables, rated, BATCH, 0, static, ROUGH)
+                own = load_batch(rated.scores, 0) + math.log2(part[WEIGHT])
+                score, by_part[number] = log_sum(score, own), max(by_part[number], highest(own))
+        count = add_batch(population, count, context.batch.planes, score, radius)
+    return count

@@ -1,0 +1,25 @@
+"""The scores of a batch of planes, whatever the kinds of the history's parts."""
+
+from ..jit import kernel
+from ..lanes import BATCH, Lanes, batch_numbers, where
+from ..powers import log_sum
+from .batch import rate_repeating
+from .context import PlaneContext
+from .parts import KIND, ONCE, View
+from .plane import rate_counted
+from .population import plane_at
+
+
+@kernel
+def rate_batch(context: PlaneContext, view: View) -> Lanes:
+    """Half cycles do not suit `cells`, so a whole that is counted once is counted plane by plane."""
+    scores = rate_repeating(context, view)
+    if view.parts[0, KIND] != ONCE:
+        return scores
+    own = scores
+    for lane in range(BATCH):
+        score = rate_counted(
+            context, view.extent, view.parts[0], plane_at(context.batch.planes, lane)
+        )[0]
+        own = where(abs(batch_numbers() - lane) < 0.5, score, own)
+    return log_sum(scores, own)
