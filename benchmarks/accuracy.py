@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation
 from shaft_jobs import ROWS, choose, nodes_of
 
 import fepost
-from fepost.engine import Workers
+from fepost.engine import Workers, effort
 from fepost.engine.channels import long_loads, long_tensors
 from fepost.engine.counting import LongSearch, _least_radius
 from fepost.engine.routes import channels_of
@@ -74,7 +74,7 @@ class Scan:
     def __init__(self, tables):
         region = prepare(tables).regions[0]
         self.setup, self.channels = region.setup, channels_of(region.setup, region.timeline.signals)
-        self.search = LongSearch(self.setup, self.channels, self.channels, Workers())
+        self.search = LongSearch(self.setup, self.channels, self.channels, 1, Workers())
         self.grid = ten_degree_grid(self.setup.counts_shear)
 
     def _rater(self, cases):
@@ -123,19 +123,20 @@ def misses(row, load, nodes, samples):
     correction = prepare(row.job(1, signals)).regions[0].setup.analysis.correction
     tables = row.job(nodes, signals, correction=correction)
     result, scan = fepost.run(tables), Scan(tables)
+    cap = scan.setup.analysis.life_cap
+    near = np.flatnonzero(result.damage * cap > 0.01)
     with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:
-        dense, on_grid = np.transpose(
-            list(pool.map(scan, nodes_of(nodes, row.channels)[0].swapaxes(0, 1)))
-        )
-    if result.damage_bound is not None and np.any(dense > result.damage_bound):
+        cases = nodes_of(nodes, row.channels)[0].swapaxes(0, 1)[near]
+        dense, on_grid = np.transpose(list(pool.map(scan, cases)))
+    if result.damage_bound is not None and np.any(dense > result.damage_bound[near]):
         raise RuntimeError("The scan found a plane above damage_bound.")
-    counts = dense * scan.setup.analysis.life_cap > 1
-    return dense[counts] / result.damage[counts] - 1, dense[counts] / on_grid[counts] - 1
+    return (dense / [result.damage[near], on_grid] - 1)[:, dense * cap > 1]
 
 
 def main():
+    effort.SMALL_JOB = 0  # as for a large job, which is searched less closely
     rows = ["42CrMo4", "steel:800", "1045", "events", "swt", "findley"]
-    chosen = choose(__doc__, rows, ["road's end", "sea"], 1000, 4000)
+    chosen = choose(__doc__, rows, ["road's end", "sea"], 400, 4000)
     print(f"{chosen.samples:,} samples. A miss is the scan's damage over the other, less 1.\n")
     print("| Job | Nodes | Misses over 1% | Worst miss | A 10° grid's median miss | Its worst |")
     print("| --- " * 6 + "|")

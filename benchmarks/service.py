@@ -1,4 +1,4 @@
-"""A job of the size met in service, on all cores; and its focus against a run without one, at some nodes."""
+"""A job of the size met in service, on all cores; then some of its nodes without the focus."""
 
 import argparse
 
@@ -19,9 +19,10 @@ def check_the_focus(focused, whole):
         np.abs(np.log2(life / whole.life))[~resolved],
     )
     print(
-        f"Of {len(life):,} nodes, {is_inside.sum()} are inside the focus, and {np.sum(is_inside & ~resolved)} of"
-        f" those were left out. Of {len(factors):,} estimates, {np.mean(factors < 1):.1%} are within a factor"
-        f" of 2; the worst is off by {2 ** factors.max():.2f}."
+        f"Of {len(life):,} nodes, {is_inside.sum()} are inside the focus, and"
+        f" {np.sum(is_inside & ~resolved)} of those were left out. Of {len(factors):,} estimates,"
+        f" {np.mean(factors < 1):.1%} are within a factor of 2;"
+        f" the worst is off by {2 ** factors.max():.2f}."
     )
 
 

@@ -1,4 +1,7 @@
-"""Jobs on the surface of the drilled shaft, under measured loads."""
+"""Jobs on the surface of the drilled shaft, under measured loads.
+
+The road is three wheel accelerations on a Belgian block track, from pyRPC3's samples. The sea is WAFO's.
+"""
 
 import argparse
 from functools import cache
@@ -83,6 +86,7 @@ class Row(NamedTuple):
     keys: tuple = ()  # pairs of [analysis]
     events: int = 0
     channels: int = 3
+    nodes: int = 8880  # the shaft's surface
 
     def __str__(self):
         keys = dict(self.keys)
@@ -128,15 +132,15 @@ ROWS = {
     "1045": Row("1045"),
     "6082-T6": Row("6082-T6"),
     "events": Row("42CrMo4", events=4),
-    "focus": Row("42CrMo4", (("focus", 100),), events=4),
-    "normal-stress": Row("42CrMo4", _named("normal-stress"), events=4),
-    "swt": Row("42CrMo4", _named("swt", correction="neuber")),
+    "focus": Row("42CrMo4", (("focus", 100),), events=4, nodes=67_000),
+    "normal-stress": Row("42CrMo4", _named("normal-stress"), events=4, nodes=67_000),
+    "swt": Row("42CrMo4", _named("swt", correction="neuber"), nodes=67_000),
     "findley": Row("42CrMo4", _named("findley")),
-    "one": Row("42CrMo4", channels=1),
-    "six": Row("42CrMo4", channels=6),
-    "goodman": Row("6082-T6", (("mean_stress", "goodman"),)),
-    "sines": Row("6082-T6", _named("sines")),
-    "lemaitre": Row("1045", _named("lemaitre")),
+    "one": Row("42CrMo4", channels=1, nodes=67_000),
+    "six": Row("42CrMo4", channels=6, nodes=3000),
+    "goodman": Row("6082-T6", (("mean_stress", "goodman"),), nodes=3000),
+    "sines": Row("6082-T6", _named("sines"), nodes=1000),
+    "lemaitre": Row("1045", _named("lemaitre"), nodes=1000),
 }
 
 

@@ -17,25 +17,27 @@ def seconds(tables, threads):
 
 
 def main():
-    chosen = choose(__doc__, list(ROWS), ["road", "sea"], 8880)
-    print(f"{chosen.nodes:,} nodes x {chosen.samples:,} samples\n")
-    print(f"| Job | {' | '.join(chosen.loads)} | Nodes/s | pyLife's | Gain from all cores |")
-    print("| --- " * (4 + len(chosen.loads)) + "|")
+    chosen = choose(__doc__, list(ROWS), ["road", "sea"], None)
+    print(f"{chosen.samples:,} samples\n")
+    print(
+        f"| Job | Nodes | {' | '.join(chosen.loads)} | Nodes/s | pyLife's | Gain from all cores |"
+    )
+    print("| --- " * (5 + len(chosen.loads)) + "|")
     for row in map(ROWS.get, chosen.rows):
-        cases, ratios, rest = nodes_of(chosen.nodes, row.channels)[0], [], ""
+        nodes = chosen.nodes or row.nodes
+        cases, ratios, rest = nodes_of(nodes, row.channels)[0], [], ""
         for load in chosen.loads:
             signals = row.signals(load, chosen.samples)
-            tables = row.job(chosen.nodes, signals)
+            tables = row.job(nodes, signals)
             fepost.run(row.job(100, signals))  # compiles
             # The yardstick is timed before and after, as a shared machine's speed drifts.
-            before, rate = pylife_rate(cases, signals), chosen.nodes / seconds(tables, 1)
+            before, rate = pylife_rate(cases, signals), nodes / seconds(tables, 1)
             pylife = (before + pylife_rate(cases, signals)) / 2
             ratios.append(f"{rate / pylife:.1f}")
             rest = (
-                rest
-                or f"{rate:,.0f} | {pylife:.0f} | {chosen.nodes / seconds(tables, None) / rate:.1f}"
+                rest or f"{rate:,.0f} | {pylife:.0f} | {nodes / seconds(tables, None) / rate:.1f}"
             )
-        print(f"| {row} | {' | '.join(ratios)} | {rest} |", flush=True)
+        print(f"| {row} | {nodes:,} | {' | '.join(ratios)} | {rest} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def _fulfil(future: Future[Outcome], work: Callable[[], Outcome]) -> None:
 
 class DaemonPool:
     def __init__(self, threads: int) -> None:
-        self._most, self._started = threads, 0
+        self._most, self._threads = threads, list[threading.Thread]()
         self._waiting: SimpleQueue[tuple[Future[Any], Callable[[], Any]] | None] = SimpleQueue()
 
     def _serve(self) -> None:
@@ -37,16 +37,22 @@ class DaemonPool:
     def submit(self, work: Callable[[], Outcome]) -> Future[Outcome]:
         future: Future[Outcome] = Future()
         self._waiting.put((future, work))
-        if self._started < self._most:
-            self._started += 1
+        if len(self._threads) < self._most:
             context = contextvars.copy_context()
-            threading.Thread(target=context.run, args=[self._serve], daemon=True).start()
+            self._threads.append(
+                threading.Thread(target=context.run, args=[self._serve], daemon=True)
+            )
+            self._threads[-1].start()
         return future
 
     def close(self) -> None:
         """Does not wait. The threads end after the work that was not cancelled."""
-        for _ in range(self._started):
+        for _ in self._threads:
             self._waiting.put(None)
+
+    def join(self) -> None:
+        for thread in self._threads:
+            thread.join()
 
 
 def start(work: Callable[[], Outcome]) -> Future[Outcome]:

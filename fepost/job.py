@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, field_validator, mo
 
 from ._version import FORMAT_VERSION
 from .files import PathLike, read_toml
-from .schema import FormatVersion, Number, Positive, Table
+from .schema import FormatVersion, Number, Positive, Table, Unbounded
 
 
 def _position_or_name(value: Any) -> int | str:
@@ -151,7 +151,7 @@ class Analysis(Table):
     search: Literal["auto", "full"] = "auto"
     """`full` keeps the general plane search at every node of a large job."""
     life_cap: Annotated[float, Field(ge=1)] = 1e12
-    focus: Annotated[float, Field(ge=1)] = math.inf
+    focus: Annotated[Unbounded, Field(ge=1)] = math.inf
     """Lives over this many times the shortest may be estimates."""
     survival: Annotated[Number, Field(gt=0, lt=1)] = 0.5
     notch: Literal["none", "gradient", "point", "line"] = "none"

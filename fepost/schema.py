@@ -30,6 +30,7 @@ def _known_version(version: int) -> int:
 
 
 Number = Annotated[float, BeforeValidator(_not_a_truth_value), Field(allow_inf_nan=False)]
+Unbounded = Annotated[float, BeforeValidator(_not_a_truth_value)]
 Positive = Annotated[Number, Field(gt=0)]
 Negative = Annotated[Number, Field(lt=0)]
 NotNegative = Annotated[Number, Field(ge=0)]

@@ -80,16 +80,23 @@ def frame_damage(stress, material, method, frames):
         strains = 2 * slow.on_planes(strain, normals, directions), slow.on_planes(strain, normals)
         return _jiang(np.stack([shear, normal, *strains], axis=1), material["jiang"])
     k, curve = material[method.replace("-", "_")]["k"], material["sn_shear"]
-    # In pure torsion, Findley's parameter peaks at τ √(1 + k²), and Dang Van's at τ.
-    in_torsion = np.hypot(1, k) if method == "findley" else 1
-    other = (
-        normal if method == "findley" else np.broadcast_to(stress[:, :3].mean(axis=1), shear.shape)
-    )
-    return _miner(
-        np.stack([shear, other], axis=1),
-        0,
-        lambda amplitude, high: _on_torsion_curve((amplitude[0] + k * high[1]) / in_torsion, curve),
-    )
+    if method == "findley":
+        in_torsion = np.hypot(1, k)  # the parameter's largest value on any plane, over τ
+        return _miner(
+            np.stack([shear, normal], axis=1),
+            0,
+            lambda amplitude, high: _on_torsion_curve(
+                (amplitude[0] + k * high[1]) / in_torsion, curve
+            ),
+        )
+    pressure = k * stress[:, :3].mean(axis=1)
+
+    def dang_van(amplitude, high):
+        """The largest |τ − τ*| + k σH, where τ* is the cycle's middle."""
+        middle = high[0] - amplitude[0]
+        return _on_torsion_curve(np.maximum(high[1] - middle, high[2] + middle), curve)
+
+    return _miner(np.stack([shear, pressure + shear, pressure - shear], axis=1), 0, dang_van)
 
 
 def dense_scan(damage_on):

@@ -60,7 +60,7 @@ class Threads(Generic[Outcome]):
     def __init__(self, threads: int, task_for: Callable[[slice], Callable[[], Outcome]]) -> None:
         """`task_for` is called in this thread, and what it returns in another."""
         self._threads, self._task_for = threads, task_for
-        self._pool = background.DaemonPool(threads)
+        self._pool, self._is_idle = background.DaemonPool(threads), True
         self._running: set[Future[Finished]] = set()
 
     def slots(self) -> int:
@@ -73,16 +73,20 @@ class Threads(Generic[Outcome]):
             began = time.perf_counter()
             return Finished(part, task(), time.perf_counter() - began)
 
+        self._is_idle = False
         self._running.add(self._pool.submit(timed))
 
     def collect(self) -> list[Finished]:
         done, self._running = wait(self._running, background.PAUSE, FIRST_COMPLETED)
+        self._is_idle = not self._running
         return [future.result() for future in done]
 
     def close(self) -> None:
         for future in self._running:
             future.cancel()
         self._pool.close()
+        if self._is_idle:  # their scratch arrays are freed before the next pass makes its own
+            self._pool.join()
 
 
 def _length(part: slice) -> int:

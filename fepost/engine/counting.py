@@ -74,10 +74,15 @@ class LongSearch:
     """`kernels.long` with one rule and one load. Without channels, the cases are the instants."""
 
     def __init__(
-        self, setup: Setup, channels: Channels | None, timed_as: Channels | None, workers: Workers
+        self,
+        setup: Setup,
+        channels: Channels | None,
+        timed_as: Channels | None,
+        nodes: int,
+        workers: Workers,
     ) -> None:
         self.setup, self.channels, self.tables = setup, channels, score_tables(setup.rule)
-        self.effort = effort_of(setup)
+        self.effort = effort_of(setup, nodes, timed_as.samples if timed_as else 0)
         self.ranking = timed_as and rank_loads(timed_as, setup.segments, setup.closed, workers)
 
     def assess(self, stress: Floats, strain: Floats | None) -> Floats:
@@ -122,10 +127,10 @@ class CountingRoute:
         self.timed_as, self.long, self.largest = channels or timed_as, None, None
         if self.timed_as is None or suits_long_search(setup, self.timed_as, nodes):
             per_period = setup.with_search(least_damage=self.general.search.least_damage)
-            self.long = LongSearch(per_period, channels, self.timed_as, workers)
+            self.long = LongSearch(per_period, channels, self.timed_as, nodes, workers)
             if setup.searches_for_utilisation and setup.search.measure == CIRCLE:
                 outline = channels and Channels.of(self.general.outline, True, whole=True)
-                self.largest = LongSearch(as_one_cycle(setup), outline, outline, workers)
+                self.largest = LongSearch(as_one_cycle(setup), outline, outline, nodes, workers)
 
     def _assess_long(self, stress: Floats, strain: Floats | None) -> Floats:
         assert self.long is not None

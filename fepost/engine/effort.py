@@ -63,8 +63,9 @@ _FINE = {
 }
 # Tolerances beyond these steps of a fifth get the effort of the last.
 _LOOSEST, _CLOSEST = -0.8, 1.5
-# A ladder that folds has narrow islands of planes, on which a cycle's life falls many times over.
-_STEPS_FOR_A_FOLD = 0.0
+# A job with fewer nodes × samples gets this step at least, which costs it a second or two. A node
+# costs as much besides as so many samples.
+SMALL_JOB, _STEP_IF_SMALL, _AS_SAMPLES = 3e6, 0.5, 1000
 
 
 def _between(ends: tuple[float, float], step: float) -> Any:
@@ -96,16 +97,15 @@ def _without_fine_stage(effort: Effort, **coarse: Any) -> Effort:
     )
 
 
-def effort_of(setup: Setup) -> Effort:
+def effort_of(setup: Setup, nodes: int, samples: int) -> Effort:
     if setup.is_estimate:
         loose = _without_fine_stage(
             _effort(_LOOSEST, setup.counts_shear), most_clouds=1, edge_radius=0.0
         )
         return loose._replace(guessed=loose.guessed._replace(most_clouds=2))
-    step = (
-        math.log(_USUAL_TOLERANCE / setup.search.tolerance, _CLOSER)
-        + _STEPS_FOR_A_FOLD * setup.folds
-    )
+    step = math.log(_USUAL_TOLERANCE / setup.search.tolerance, _CLOSER)
+    if step >= 0 and nodes * (samples + _AS_SAMPLES) < SMALL_JOB:
+        step = max(step, _STEP_IF_SMALL)
     effort = _effort(float(np.clip(step, _LOOSEST, _CLOSEST)), setup.counts_shear)
     if setup.search.counting == ONE_CYCLE:  # the parameter of one loop has no jumps
         smooth = {"margin": 0.0, "per_radian": 0.0, "edge_radius": 0.0, "most_clouds": 24}

@@ -21,7 +21,9 @@ from .setup import Setup
 TOLERANCE = 0.3
 _LEAST_THINNED = 300  # samples
 # Samples are first kept for this share of the curve's slope, as cycles at a high mean fall more slowly.
-_SLOPE_SHARE, _STEEPEST = 0.7, 14.0
+_SLOPE_SHARE, _STEEPEST = 0.7, 19.0
+# With so many pilots to show a miss, estimates may start from this multiple of that slope.
+_MANY_PILOTS, _BOLDER = 100, 1.8
 # A curve that is steeper than this in load, somewhere between these lives, has a cliff.
 _CLIFF, _LIVES = 30.0, (1e2, 1e14)
 _LOG_LIVES = FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS)
@@ -34,10 +36,11 @@ def _log_loads(setup: Setup) -> Floats:
     return np.log(np.maximum(levels, 1e-300)) / criterion.stress_power
 
 
-def first_slope(setup: Setup) -> float:
+def first_slope(setup: Setup, pilots: int) -> float:
     """For which to keep samples: from the curve between 1e5 and 1e8 cycles."""
     fall = -np.diff(np.interp(np.log([1e5, 1e8]), _LOG_LIVES, _log_loads(setup)))[0]
-    return min(_SLOPE_SHARE * math.log(1e3) / max(fall, 1e-9), _STEEPEST)
+    share = _SLOPE_SHARE * (_BOLDER if pilots >= _MANY_PILOTS else 1)
+    return min(share * math.log(1e3) / max(fall, 1e-9), _STEEPEST)
 
 
 def has_cliffs(setup: Setup) -> bool:
@@ -62,7 +65,7 @@ def for_estimates(
     if channels.samples < _LEAST_THINNED or not is_countable(channels):
         return loose, signals
     ranks = rank_loads(channels, setup.segments, setup.closed, workers).ranks
-    is_kept = ranks[: channels.samples] > int(math.log(slope) / math.log(SLOPE_STEP))
+    is_kept = ranks[: channels.samples] > int(math.log(slope, SLOPE_STEP))
     is_kept[[0, -1]] = True
     if len(channels.outline) < channels.samples:
         is_kept[channels.outline] = True

@@ -67,7 +67,7 @@ class NodeResults:
 
     def _find_estimates(self, pilots: Rows) -> bool:
         """Keep ever more samples until the estimates suit the pilots; return whether they do."""
-        least, slope = self.setup.search.least_damage, first_slope(self.setup)
+        least, slope = self.setup.search.least_damage, first_slope(self.setup, len(pilots))
         setup = self.setup.with_search(least_damage=least / (2 * _MARGIN * _LEAST_SHORTFALL))
         while True:
             thinned = partial(for_estimates, setup, self.sweeper.signals, slope)
