@@ -1,5 +1,7 @@
 """The command line: parses arguments, calls the API, prints. Commands import what they need."""
 
+import atexit
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -10,6 +12,7 @@ from .._version import __version__
 from ..errors import FepostError, JobError
 from .interrupt import stopping_at_ctrl_c
 
+_OBJECTS_PER_COLLECTION = 200_000
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -236,6 +239,10 @@ def validate(
 
 
 def main() -> None:
+    # Loading the libraries makes a million objects that last. Looking them over again and again, and
+    # once more at the exit, would take a fifth of a short run.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

@@ -4,11 +4,12 @@ import logging
 import math
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..notes import counted
+from ..output.drawer import drawer_started
 from .console import say, show_notes, show_table
 from .progress import FOCUS_ADVICE, ProgressBar, progress_bar
 
@@ -169,7 +170,8 @@ def run_command(
     fail_below: float | None,
 ) -> bool:
     """`outputs` holds the keywords of `Result.save`. Returns whether the part passes."""
-    with _libraries_limited_to(threads), progress_bar() as report:
+    drawer = drawer_started() if outputs["picture"] and threads != 1 else nullcontext()
+    with _libraries_limited_to(threads), drawer, progress_bar() as report:
         report("Starting", 0, None)
         from ..engine import Workers
 

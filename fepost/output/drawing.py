@@ -1,7 +1,7 @@
-"""Draws a scene with pyvista. Run as a module, it draws a pickled scene into a file."""
+"""Draws a scene with pyvista."""
 
-import pickle
 import sys
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -132,14 +132,9 @@ def add_planes(plotter: pv.Plotter, grid: pv.UnstructuredGrid) -> None:
     plotter.add_mesh(glyphs, color="#222222", name="critical planes", reset_camera=False)
 
 
-def _draw(target: str) -> None:
-    plotter = life_plotter(
-        pickle.load(sys.stdin.buffer), close_up=True, off_screen=True, window_size=[1500, 760]
+def draw_picture(scene: Scene, target: Path) -> None:
+    image = life_plotter(scene, close_up=True, off_screen=True, window_size=[1500, 760]).screenshot(
+        target
     )
-    image = plotter.screenshot(target)
     if image is None or np.ptp(image) == 0:
         sys.exit("The picture is blank.")
-
-
-if __name__ == "__main__":
-    _draw(sys.argv[1])

@@ -16,7 +16,8 @@ from .. import background
 from ..background import interruptibly
 from ..errors import FileError
 from ..hotspots import HotSpot
-from .picture import Scene, draw_in_subprocess
+from .drawer import draw_in_subprocess
+from .picture import Scene
 
 # The summary comes last: once it is in place, so is all that it describes.
 NAMES = ("life.vtu", "hotspots.csv", "life.png", "report.html", "summary.json")

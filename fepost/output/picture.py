@@ -1,11 +1,7 @@
-"""What the picture of a life map shows, and drawing it safely in another process."""
+"""What the picture of a life map shows."""
 
 import math
-import pickle
-import subprocess
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,11 +10,9 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from ..mesh.topology import skin
-from ..subprocesses import start_module
 
 _FEWEST_DECADES, _MOST_DECADES = 3, 6
 _MARKED_SPOTS = 5
-_SECONDS_TO_DRAW = 300
 
 
 @dataclass(frozen=True)
@@ -85,29 +79,3 @@ def scene_of(mesh: pv.UnstructuredGrid, life: NDArray, summary: dict[str, Any]) 
     if np.isnan(surface["log10_life"]).any():
         remarks.append("grey is not assessed")
     return Scene(surface, (low, high), spots, "; ".join([title, *remarks]))
-
-
-def draw_in_subprocess(scene: Scene, target: Path) -> str | None:
-    """Draw the picture, or return why not. Without OpenGL, VTK may abort its whole process."""
-    try:
-        # Not a pipe: after gmsh has reset SIGPIPE, writing to a dead child would end this process.
-        with tempfile.TemporaryFile() as stream:
-            pickle.dump(scene, stream)
-            stream.seek(0)
-            streams = {"stdin": stream, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-            with start_module(f"{__package__}.drawing", str(target), **streams) as child:
-                try:
-                    errors = child.communicate(timeout=_SECONDS_TO_DRAW)[1]
-                finally:
-                    child.kill()
-        if child.returncode == 0 and target.exists():
-            return None
-        log = errors.decode(errors="replace").strip()
-        reason = log.splitlines()[-1] if "Traceback" in log else "VTK found no working OpenGL"
-    except (OSError, subprocess.TimeoutExpired) as error:
-        reason = str(error)
-    target.unlink(missing_ok=True)
-    return (
-        f"{reason}. Open life.vtu in ParaView, or install a software OpenGL (on Debian and Ubuntu:"
-        " apt install libosmesa6)."
-    )

@@ -4,7 +4,9 @@ import base64
 import html
 import json
 from collections.abc import Iterator
-from functools import cache
+from concurrent.futures import Future
+from contextlib import closing
+from functools import cache, partial
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +17,7 @@ import numpy as np
 import pyvista as pv
 from matplotlib.figure import Figure
 
+from ..background import DaemonPool
 from .camera import View
 from .figures import as_data_address
 from .growth_figure import growth_figure
@@ -24,6 +27,7 @@ from .tables import crack_table, hotspot_table
 from .web_surface import web_surface
 
 if TYPE_CHECKING:
+    from ..explanation import Explanation
     from ..result import Result
 
 _EXPLAINED = 3
@@ -98,15 +102,19 @@ def _map(result: "Result", scene: Scene) -> dict[str, Any]:
     }
 
 
-def _explained(result: "Result") -> Iterator[dict[str, Any]]:
-    for spot in result.hotspots[:_EXPLAINED] if result._outcome else ():
-        if spot.life <= _FAR_MILDER * result.hotspots[0].life:
-            told = result.explain(spot.node_id)
-            yield {
-                "rank": spot.rank,
-                "sentences": told._sentences(),
-                "image": as_data_address(told.plot()),
-            }
+def _start_explaining(result: "Result") -> dict[int, "Future[Explanation]"]:
+    """By rank. The kernels work on another thread while the figures are drawn."""
+    spots = result.hotspots[:_EXPLAINED] if result._outcome else []
+    with closing(DaemonPool(1)) as pool:
+        return {
+            spot.rank: pool.submit(partial(result.explain, spot.node_id))
+            for spot in spots
+            if spot.life <= _FAR_MILDER * spots[0].life
+        }
+
+
+def _explained(rank: int, told: "Explanation") -> dict[str, Any]:
+    return {"rank": rank, "sentences": told._sentences(), "image": as_data_address(told.plot())}
 
 
 def _cracks(result: "Result") -> dict[str, Any]:
@@ -152,7 +160,7 @@ def _flat(keys: Any, lead: str = "") -> Iterator[tuple[str, str]]:
 
 
 def report_html(result: "Result", scene: Scene | None) -> str:
-    summary = result.summary
+    summary, explanations = result.summary, _start_explaining(result)
     headers, rows = hotspot_table(result, with_causes=True)
     return _template().render(
         title=result._outcome and Path(result._outcome.plan.model._origin).name,
@@ -165,8 +173,8 @@ def report_html(result: "Result", scene: Scene | None) -> str:
         map=scene and _map(result, scene),
         remark=scene.title.partition("; ")[2] if scene else "",
         cracks=result.cracks and _cracks(result),
-        explained=list(_explained(result)),
         materials=list(_materials(result)),
+        explained=[_explained(rank, told.result()) for rank, told in explanations.items()],
         job=sorted(_flat(summary["job"])),
         style=_asset("report.css"),
         script=_asset("painter.js") + _asset("viewer.js"),
