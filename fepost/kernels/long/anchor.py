@@ -158,7 +158,7 @@ def set_anchor(
             score = add_scores(score, count.score + factor)
             # Half of what may be left out goes by damage, and half in equal shares.
             whole = add_scores(count.score, expected - factor - math.log2(len(view.parts))) - 1.0
-            one = anchors.one_left_out * math.exp2(min(expected - factor - whole, 60.0))
+            one = anchors.one_left_out * math.pow(2.0, min(expected - factor - whole, 60.0))
             gate = (
                 _choose(context, count, whole, anchors.left_out, one, marks)
                 if count.cycles

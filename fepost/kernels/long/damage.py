@@ -78,12 +78,12 @@ def harmless_score(parameter: Lanes) -> Lanes:
 
 @hot_kernel
 def parameter_of_harmless(score: float) -> float:
-    return math.exp2((score - _HARMLESS) / HARMLESS_SLOPE)
+    return math.pow(2.0, (score - _HARMLESS) / HARMLESS_SLOPE)
 
 
 @hot_kernel
 def damage_of(score: float) -> float:
-    return math.exp2(min(score, 660.0)) if score > LEAST_SCORE else 0.0
+    return math.pow(2.0, min(score, 660.0)) if score > LEAST_SCORE else 0.0
 
 
 @hot_kernel
@@ -294,7 +294,7 @@ def total_score(scores: Singles, count: int) -> float:
 
 @hot_kernel
 def add_scores(one: float, other: float) -> float:
-    return max(one, other) + math.log2(1.0 + math.exp2(-abs(one - other)))
+    return max(one, other) + math.log2(1.0 + math.pow(2.0, -abs(one - other)))
 
 
 @kernel

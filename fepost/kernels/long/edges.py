@@ -168,7 +168,7 @@ def _list_ties(
     for cycle in range(count.whole):
         if context.rated.scores[cycle] <= least:
             continue
-        share = math.exp2(min(context.rated.scores[cycle] - reach.score, 0.0))
+        share = math.pow(2.0, min(context.rated.scores[cycle] - reach.score, 0.0))
         farthest = min(
             math.sqrt(max(_MOST_GAIN * share - reach.least_jump, 0.0) / reach.stiffness), _FARTHEST
         )
@@ -203,7 +203,7 @@ def _weigh_jumps(context: PlaneContext, count: Count, reach: Reach, edges: Float
     static = batch_of(static_on_plane(context))
     score_cycles(rule, context.tables, rated, len(edges), count.channel, static, ROUGH)
     for number, edge in enumerate(edges):
-        jump = math.exp2(min(rated.scores[number] - reach.score, 10.0)) - edge[SHARE]
+        jump = math.pow(2.0, min(rated.scores[number] - reach.score, 10.0)) - edge[SHARE]
         edge[PROMISE] = jump - reach.stiffness * edge[ANGLE] ** 2
         if edge[ANGLE] < reach.radius and jump < 0.0:
             edge[PROMISE] = -0.5 * jump
