@@ -29,7 +29,7 @@ def main():
         for load in chosen.loads:
             signals = row.signals(load, chosen.samples)
             tables = row.job(nodes, signals)
-            fepost.run(row.job(100, signals))  # compiles
+            fepost.run(row.job(nodes // 10, signals))  # compiles
             # The yardstick is timed before and after, as a shared machine's speed drifts.
             before, rate = pylife_rate(cases, signals), nodes / seconds(tables, 1)
             pylife = (before + pylife_rate(cases, signals)) / 2

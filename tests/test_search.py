@@ -134,3 +134,17 @@ def test_a_capped_node_truly_lives_that_long(method, rule):
     whole = fepost.run(job(*inputs, method=method, mean_stress=rule, life_cap=np.inf))
     assert 50 < np.count_nonzero(capped.life == 1e8) < 390
     np.testing.assert_allclose(capped.life, np.minimum(whole.life, 1e8), rtol=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_plane_of_largest_shear_range_is_that_of_all_pairs_of_instants(seed):
+    # Skewed, and with much hydrostatic stress, so that the path's long chord is a poor guide.
+    rng = np.random.default_rng(seed)
+    stress = np.exp(0.6 * noise(rng, 3, 200)).T @ (20 * rng.standard_normal((3, 6)))
+    stress[:, :3] += 150 * noise(rng, 1, 200).T
+    widest = np.ptp(np.linalg.eigvalsh(slow.matrices(stress[:, None] - stress)), axis=2).max() / 2
+    material = {"sn_shear": STEEL["sn"], "matake": {"k": 0.2}}
+    normal = fepost.assess(stress, material, "matake").normal
+    tractions = slow.matrices(stress) @ normal
+    shears = tractions - np.outer(tractions @ normal, normal)
+    assert np.linalg.norm(shears[:, None] - shears, axis=2).max() == pytest.approx(widest, rel=0.01)

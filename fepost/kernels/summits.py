@@ -26,6 +26,7 @@ from .tensors import (
 TIE = 0.01
 EQUAL = 1e-9
 ALIKE = 0.9  # the cosine between two tensors
+_OFF_CENTRE, _MOST_MOVES = 0.6, 2  # the first is a share of the range
 
 
 @hot_kernel
@@ -85,23 +86,62 @@ def _is_summit(history: Floats, one: int, other: int, height: float, by_shear: b
 
 
 @kernel
+def _set_reach(history: Floats, centre: Tensor, by_shear: bool, reach: Floats) -> int:
+    """The size of each sample's offset from a centre. Returns the farthest."""
+    farthest = 0
+    for sample in range(history.shape[1]):
+        reach[sample] = _size(add_scaled(column(history, sample), -1.0, centre), by_shear)
+        farthest = sample if reach[sample] > reach[farthest] else farthest
+    return farthest
+
+
+@kernel
+def _candidates(
+    history: Floats, by_shear: bool, middle: Tensor, widest: float, reach: Floats, kept: Integers
+) -> tuple[float, int, int]:
+    """List the samples that may be in a pair that ties, given a range `widest` and its middle.
+
+    One of such a pair reaches half of the range, and those come first. Returns the widest range
+    found, the number of those outer samples, and the number of all.
+    """
+    farthest = _set_reach(history, middle, by_shear, reach)
+    # A sample far beyond the range's ends shows a poor middle, from which too few would be ruled out.
+    for _ in range(_MOST_MOVES):
+        if reach[farthest] <= _OFF_CENTRE * widest:
+            break
+        end = column(history, farthest)
+        other = _set_reach(history, end, by_shear, reach)
+        widest, middle = (
+            max(widest, reach[other]),
+            add_scaled(end, 0.5, _difference(history, other, farthest)),
+        )
+        farthest = _set_reach(history, middle, by_shear, reach)
+    wanted, outer, count = widest * (1.0 - TIE), 0, 0
+    for is_outer in (True, False):
+        outer = count
+        for sample in range(history.shape[1]):
+            if (
+                reach[sample] + reach[farthest] >= wanted
+                and (2.0 * reach[sample] >= wanted) == is_outer
+            ):
+                kept[count] = sample
+                count += 1
+    return widest, outer, count
+
+
+@kernel
 def widest_pairs(
     history: Floats, by_shear: bool, summits: Floats, reach: Floats, kept: Integers
 ) -> int:
     """List the differences that tie for the largest range; return how many."""
-    middle, chord = long_chord(history, history.shape[1])
-    widest, farthest, candidates, count = _size(chord, by_shear), 0.0, 0, 0
-    for sample in range(history.shape[1]):
-        reach[sample] = _size(add_scaled(column(history, sample), -1.0, middle), by_shear)
-        farthest = max(farthest, reach[sample])
-    for sample in range(history.shape[1]):
-        if reach[sample] + farthest >= widest * (1.0 - TIE):
-            kept[candidates] = sample
-            candidates += 1
+    (middle, chord), count = long_chord(history, history.shape[1]), 0
+    widest, outer, candidates = _candidates(
+        history, by_shear, middle, _size(chord, by_shear), reach, kept
+    )
     for listing in (False, True):
         for first in range(candidates):
-            for second in range(first):
-                one, other = kept[first], kept[second]
+            for second in range(min(first, outer)):
+                one, other = max(kept[first], kept[second]), min(kept[first], kept[second])
                 wanted = widest * (1.0 - TIE) if listing else widest
                 if reach[one] + reach[other] <= wanted:
                     continue
