@@ -136,7 +136,7 @@ def misses(row, load, nodes, samples):
 def main():
     effort.SMALL_JOB = 0  # as for a large job, which is searched less closely
     rows = ["42CrMo4", "steel:800", "1045", "events", "swt", "findley"]
-    chosen = choose(__doc__, rows, ["road's end", "sea"], 400, 4000)
+    chosen = choose(__doc__, rows, ["road's end", "drifting"], 400, 4000)
     print(f"{chosen.samples:,} samples. A miss is the scan's damage over the other, less 1.\n")
     print("| Job | Nodes | Misses over 1% | Worst miss | A 10° grid's median miss | Its worst |")
     print("| --- " * 6 + "|")

@@ -3,13 +3,16 @@
 from shaft_jobs import MEASURED, ROWS, Row
 from throughput import seconds
 
+from fepost.engine import effort
+
 JOBS = [
     (ROWS["42CrMo4"], 1000),
-    (ROWS["steel:800"], 1000),
     (ROWS["events"], 1000),
     (Row("42CrMo4", (("method", "fatemi-socie"), ("correction", "neuber"))), 1000),
     (ROWS["swt"], 2000),
     (ROWS["normal-stress"], 20_000),
+    (ROWS["goodman"], 500),
+    (ROWS["sines"], 100),
 ]
 
 
@@ -20,6 +23,7 @@ def timed_job(row, nodes, samples):
 
 
 def main():
+    effort.SMALL_JOB = 0  # or the smaller job would be searched more closely than the larger ones
     print(
         "| Job | Nodes | Seconds at 10,000 samples | Ten times the nodes | Ten times the samples |"
     )

@@ -30,7 +30,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--nodes", type=int, default=200_000)
     parser.add_argument("--samples", type=int, default=200_000)
-    parser.add_argument("--checked", type=int, default=1000)
+    parser.add_argument("--checked", type=int, default=600)
     chosen = parser.parse_args()
     signals = ROW.signals("road" if MEASURED.is_dir() else "noise", chosen.samples)
     fepost.run(ROW.job(100, signals[:, :2400]))  # compiles

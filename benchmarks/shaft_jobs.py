@@ -1,10 +1,11 @@
 """Jobs on the surface of the drilled shaft, under measured loads.
 
-The road is three wheel accelerations on a Belgian block track, from pyRPC3's samples. The sea is WAFO's.
+The road is three wheel accelerations on a Belgian block track, from pyRPC3's samples. The sea record is
+WAFO's, and the drifting one is rfcnt's.
 """
 
 import argparse
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import drilled_shaft
@@ -16,6 +17,7 @@ from fepost.engine.channels import outline_samples
 from fepost.mesh.topology import surface_nodes
 
 MEASURED = ROOT.parent / "shared/results/loads"
+ROAD = "belgian_road.csv"
 # The largest elastic von Mises stress over the cyclic 0.2% proof stress, so that the hole yields.
 OVERLOAD = 1.3
 # From the mildest event to the hardest: its repeats, and its factor on the load.
@@ -57,17 +59,19 @@ def _filled(record, channels, samples):
     return np.hstack(passes)[:, :samples]
 
 
-def _road():
-    return np.loadtxt(MEASURED / "belgian_road.csv", delimiter=",", skiprows=1).T
+def _measured(name, part, channels, samples):
+    table = np.loadtxt(
+        MEASURED / name, ndmin=2, **({"delimiter": ",", "skiprows": 1} if name == ROAD else {})
+    )
+    return _filled(table[part].T, channels, samples)
 
 
+# The search was tuned on the sea and on the road's first 16,000 samples.
 LOADS = {
-    "road": lambda channels, samples: _filled(_road(), channels, samples),
-    # The search was tuned on the road's first 16,000 samples.
-    "road's end": lambda channels, samples: _filled(_road()[:, 16_000:], channels, samples),
-    "sea": lambda channels, samples: _filled(
-        np.loadtxt(MEASURED / "wafo_sea.dat").T[1:], channels, samples
-    ),
+    "road": partial(_measured, ROAD, np.s_[:]),
+    "road's end": partial(_measured, ROAD, np.s_[16_000:]),
+    "sea": partial(_measured, "wafo_sea.dat", np.s_[:, 1:]),
+    "drifting": partial(_measured, "rfcnt_long_series.csv", np.s_[:, -1:]),
     "noise": noise,
 }
 

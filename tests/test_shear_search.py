@@ -82,3 +82,15 @@ def test_a_long_history_at_one_point_against_a_dense_scan(method):
     point = fepost.assess(signals.T @ cases, METAL, method, correction="none")
     assert was_long(point)
     assert_near_the_scan(np.array([point.damage]), [scanned(cases, method, [(block, 100)])])
+
+
+def test_a_sea_of_like_waves_against_a_dense_scan(run_long, shared):
+    # Hundreds of cycles matter here, and few planes can be told apart by the largest alone.
+    waves = np.loadtxt(shared / "results/loads/wafo_sea.dat")[:3600, 1].reshape(3, -1)
+    cases, signals = unit_cases(np.random.default_rng(400), 3, 8), waves / waves.std()
+    result = run_long(
+        job(cloud(*cases), channel_loads(signals), METAL, method="findley", life_cap=np.inf)
+    )
+    assert_near_the_scan(
+        result.damage, [scanned(own, "findley", [(signals, 1)]) for own in cases.swapaxes(0, 1)]
+    )

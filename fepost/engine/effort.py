@@ -1,8 +1,8 @@
 """How closely the search by clouds looks, for a job's tolerance; see kernels.long.effort.
 
 The usual effort was tuned for the fewest misses in the least time: on the drilled shaft of
-`benchmarks/` and on random tensors, under the first 16,000 samples of its road load, a noise and a
-block programme.
+`benchmarks/` and on random tensors, under the first 16,000 samples of its road load, its sea record,
+a noise and a block programme.
 """
 
 import math
@@ -22,7 +22,7 @@ _NORMALS, _DIRECTIONS, _LEFT_OUT = (112, 320), (4, 6), (0.3, 0.12)
 _GUESSED = {
     "radius": (11.0, 7.0),
     "least_radius": (10.0, 6.4),
-    "most_clouds": (12, 60),
+    "most_clouds": (24, 60),
     "margin": (0.9, 1.5),
     "per_radian": (0.0, 0.0),
     "per_square": (1.3, 1.3),
@@ -47,6 +47,14 @@ _ANCHORS = {
     "radius": (8.5, 5.0),
     "left_out": (0.028, 0.004),
     "one_left_out": (1e-3, 2e-4),
+}
+# With a third angle to turn, small cycles have more ways to change the order of the best planes.
+_ANCHORS_IN_SHEAR = {
+    "most": (10, 16),
+    "margin": (0.2, 0.26),
+    "radius": (6.5, 5.0),
+    "left_out": (0.005, 0.002),
+    "one_left_out": (1e-4, 5e-5),
 }
 _FINE = {
     "radius": (2.5, 2.5),
@@ -86,7 +94,7 @@ def _effort(step: float, of_shear: bool) -> Effort:
         _between(_LEFT_OUT, step),
         Stage(**_settings(_GUESSED, step)),
         Stage(**_settings(_COARSE, step)),
-        Anchors(**_settings(_ANCHORS, step)),
+        Anchors(**_settings(_ANCHORS_IN_SHEAR if of_shear else _ANCHORS, step)),
         Stage(**_settings(_FINE, step)),
     )
 
