@@ -112,7 +112,8 @@ def effort_of(setup: Setup, nodes: int, samples: int) -> Effort:
         )
         return loose._replace(guessed=loose.guessed._replace(most_clouds=2))
     step = math.log(_USUAL_TOLERANCE / setup.search.tolerance, _CLOSER)
-    if step >= 0 and nodes * (samples + _AS_SAMPLES) < SMALL_JOB:
+    # A point has no need of it, as the check of the worst nodes follows.
+    if step >= 0 and nodes > 1 and nodes * (samples + _AS_SAMPLES) < SMALL_JOB:
         step = max(step, _STEP_IF_SMALL)
     effort = _effort(float(np.clip(step, _LOOSEST, _CLOSEST)), setup.counts_shear)
     if setup.search.counting == ONE_CYCLE:  # the parameter of one loop has no jumps
