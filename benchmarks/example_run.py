@@ -10,7 +10,7 @@ from pathlib import Path
 
 from common import ROOT, timed
 
-WARM_RUNS = 5
+WARM_RUNS = 3
 
 
 def seconds(source, folder):
