@@ -16,8 +16,8 @@ from .faces import FaceGatherer
 from .files import PathLike
 from .job import Job
 from .kernels import columns
-from .kernels.cycle_damage import OF_STRAIN
-from .local_history import LocalHistory, directions_on
+from .kernels.cycle_damage import OF_STRAIN, ON_SHEAR
+from .local_history import LocalHistory, directions_on, main_channel
 from .model import Floats
 from .notes import Notes
 from .outcome import Assessed, event_shares, unassessed
@@ -187,12 +187,16 @@ def _direction(history: LocalHistory, normal: Floats, damage: float) -> Floats:
 
 
 def _channel_shares(
-    plan: Plan, history: LocalHistory, cycles: Floats, projector: Floats
+    plan: Plan, history: LocalHistory, cycles: Floats, normal: Floats, direction: Floats
 ) -> dict[str, float]:
     if history.signals is None or not cycles[:, cycle.DAMAGE].any():
         return {}
     starts, turns = cycles[:, [cycle.START, cycle.TURN]].T.astype(int)
-    parts = contract(history.cases[0], projector)[:, None] * (
+    channels = range(len(history.setup.rule.channels))
+    per_load = np.array(
+        [contract(history.cases[0], history.projector(normal, direction, n)) for n in channels]
+    )
+    parts = per_load[cycles[:, cycle.CHANNEL].astype(int)].T * (
         history.signals[:, starts] - history.signals[:, turns]
     )
     ranges = parts.sum(axis=0)
@@ -238,11 +242,12 @@ def _worst_kind(cycles: Floats, moments: list[tuple]) -> tuple[tuple[int, ...], 
     )
 
 
-def _quantity(history: LocalHistory) -> str:
+def _quantity(history: LocalHistory, cycles: Floats) -> str:
     if not history.setup.has_planes:
         return "equivalent stress, MPa"
-    kind = "shear" if history.setup.counts_shear else "normal"
-    return f"{kind} strain" if history.setup.rule.channels[0, OF_STRAIN] else f"{kind} stress, MPa"
+    channel = history.setup.rule.channels[main_channel(cycles)]
+    kind = "shear" if channel[ON_SHEAR] else "normal"
+    return f"{kind} strain" if channel[OF_STRAIN] else f"{kind} stress, MPa"
 
 
 def explain_node(plan: Plan, own: Assessed, row: int) -> Explanation:
@@ -288,7 +293,7 @@ def explain_node(plan: Plan, own: Assessed, row: int) -> Explanation:
         normal_strain=None if strain is None else contract(strain, on_normal),
         shear_strain=None if strain is None else 2 * contract(strain, on_shear),
         cycles=Cycles(
-            quantity=_quantity(history),
+            quantity=_quantity(history, cycles),
             amplitude=cycles[:, cycle.AMPLITUDE],
             mean=cycles[:, cycle.MEAN],
             count=cycles[:, cycle.COUNT],
@@ -299,7 +304,7 @@ def explain_node(plan: Plan, own: Assessed, row: int) -> Explanation:
         event_shares={
             name: float(part[0]) for name, part in events.items() if np.isfinite(part[0])
         },
-        channel_shares=_channel_shares(plan, history, cycles, history.projector(normal, direction)),
+        channel_shares=_channel_shares(plan, history, cycles, normal, direction),
         worst_cycle=(_moment(plan, own, samples[0]), _moment(plan, own, samples[1]))
         if samples
         else None,

@@ -15,13 +15,15 @@ from .kernels.columns import CORRECTION, CORRECTIONS, FLAGS, MANY_CYCLES
 from .kernels.cycle_damage import OF_STRAIN, ON_NORMAL, ON_SHEAR
 from .kernels.duty import AGAIN, FIRST, SEGMENT_SIZE, STOP
 from .kernels.node import CLOSED, NO_ROWS, Workspace, new_workspace
+from .kernels.rainflow import Counter
 from .kernels.two_curves import JIANG
 from .methods.criterion import Route
 from .model import Floats
 from .stress_range import projectors
 
-# Columns of a cycle. Its amplitude and mean are of the counted channel; DAMAGE is that of all COUNT.
-AMPLITUDE, MEAN, COUNT, DAMAGE, START, TURN = range(6)
+# Columns of a cycle. DAMAGE is that of all COUNT. START and TURN are reversals of its own CHANNEL,
+# while its amplitude and mean are of the `main_channel`.
+AMPLITUDE, MEAN, COUNT, DAMAGE, START, TURN, CHANNEL, CYCLE_SIZE = range(8)
 _NO_SIGNALS = np.zeros((0, 0))
 
 
@@ -31,6 +33,11 @@ def directions_on(normals: Floats, angles: Floats) -> Floats:
     first /= np.linalg.norm(first, axis=1, keepdims=True)
     second = np.cross(normals, first)
     return np.cos(angles)[:, None] * first[:, None] + np.sin(angles)[:, None] * second[:, None]
+
+
+def main_channel(cycles: Floats) -> int:
+    """The one whose cycles do most of the damage."""
+    return int(np.bincount(cycles[:, CHANNEL].astype(int), cycles[:, DAMAGE], 1).argmax())
 
 
 @dataclass(frozen=True)
@@ -102,51 +109,53 @@ class LocalHistory:
         damage = self._run(planes.reshape(-1, 6), segments=segments).damage
         return self.periods * damage.reshape(directions.shape[:2])
 
-    def projector(self, normal: Floats, direction: Floats) -> Floats:
-        """Of the counted channel."""
-        channel = self.setup.rule.channels[0] if self.setup.has_planes else np.eye(4)[ON_NORMAL]
-        return channel[ON_NORMAL] * projectors(normal, normal) + channel[ON_SHEAR] * projectors(
-            direction, normal
+    def projector(self, normal: Floats, direction: Floats, number: int = 0) -> Floats:
+        """Of one of the criterion's channels."""
+        channel = (
+            self.setup.rule.channels[number] if self.setup.has_planes else np.eye(4)[ON_NORMAL]
         )
+        on_normal, on_shear = projectors(normal, normal), projectors(direction, normal)
+        return channel[ON_NORMAL] * on_normal + channel[ON_SHEAR] * on_shear
 
-    def _cycles_of(self, run: _Run, plane: Floats, part: slice) -> Floats:
+    def _counted_channel(self, counter: Counter, listed: np.ndarray) -> int:
+        """A criterion may count another channel than its first, whose cycles then end at its extremes."""
+        if not (other := self.setup.rule.other_counted):
+            return 0
+        samples = counter.signals.shape[1] // 2
+        start, turn = (
+            counter.signals[0, times[listed] % samples] for times in (counter.start, counter.turn)
+        )
+        ranges = counter.high[0, listed] - counter.low[0, listed]
+        return 0 if np.allclose(np.abs(start - turn), ranges, rtol=1e-9, atol=0) else other
+
+    def _cycles_of(self, run: _Run, plane: Floats, part: slice, shown: int) -> Floats:
+        """With the amplitude and mean of the channel `shown`."""
         counter, samples = run.work.counter, run.work.stress.shape[1]
         if run.is_loop or not counter.weight.any():
-            of_strain = self.setup.rule.channels[0, OF_STRAIN]
-            signal = contract(
-                (self._strain if of_strain else self.stress)[part],
-                self.projector(plane[:3], plane[3:]),
-            )
-            high, low = signal.max(), signal.min()
-            return np.array(
-                [
-                    [
-                        (high - low) / 2,
-                        (high + low) / 2,
-                        1,
-                        run.damage[0],
-                        signal.argmax(),
-                        signal.argmin(),
-                    ]
-                ]
-            )
+            history = self._strain if self.setup.rule.channels[shown, OF_STRAIN] else self.stress
+            signal = contract(history[part], self.projector(plane[:3], plane[3:], shown))
+            high, low, times = signal.max(), signal.min(), (signal.argmax(), signal.argmin())
+            return np.array([[(high - low) / 2, (high + low) / 2, 1, run.damage[0], *times, shown]])
         own = np.flatnonzero(counter.weight)
-        high, low, damage = (
-            counter.high[0, own],
-            counter.low[0, own],
-            (counter.weight * counter.damage)[own],
-        )
+        high, low = counter.high[shown, own], counter.low[shown, own]
+        damage = (counter.weight * counter.damage)[own]
         # Two blended counts leave only the second behind.
         damage *= run.damage[0] / damage.sum() if damage.any() else 0.0
         times = counter.start[own] % samples, counter.turn[own] % samples
+        channel = np.full(len(own), self._counted_channel(counter, own))
         return np.column_stack(
-            [(high - low) / 2, (high + low) / 2, counter.weight[own], damage, *times]
+            [(high - low) / 2, (high + low) / 2, counter.weight[own], damage, *times, channel]
         )
 
     def cycles(self, normal: Floats, direction: Floats) -> Floats:
         """A row for each cycle in one repeat. `lemaitre` counts none."""
+        cycles = self._cycles(normal, direction, 0)
+        shown = main_channel(cycles)
+        return self._cycles(normal, direction, shown) if shown else cycles
+
+    def _cycles(self, normal: Floats, direction: Floats, shown: int) -> Floats:
         if self.setup.criterion.route is Route.LEMAITRE:
-            return np.zeros((0, 6))
+            return np.zeros((0, CYCLE_SIZE))
         plane, duty = np.r_[normal, direction], self.setup.duty
         planes = plane[None] if self.setup.has_planes else NO_ROWS
         # A duty cycle is counted even if it is one loop. A segment of one sample sees to that.
@@ -156,7 +165,7 @@ class LocalHistory:
             parts.append((slice(int(own[FIRST]), int(own[STOP])), own[AGAIN], NO_ROWS))
         found = []
         for part, repeats, segments in parts:
-            rows = self._cycles_of(self._run(planes, part, segments), plane, part)
+            rows = self._cycles_of(self._run(planes, part, segments), plane, part, shown)
             rows[:, [COUNT, DAMAGE]] *= repeats
             rows[:, [START, TURN]] += part.start or 0
             found.append(rows[(rows[:, COUNT] > 0) & (rows[:, AMPLITUDE] > 0)])

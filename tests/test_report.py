@@ -215,3 +215,16 @@ def test_explain_and_view_from_the_command_line(command, tmp_path, monkeypatch):
     np.testing.assert_allclose(np.abs(shown[0].cell_normals[is_face, 0]), 1, atol=1e-3)
     (tmp_path / "a.vtu").write_text("changed")
     assert "has changed" in command("explain", "job-results")[2]
+
+
+@pytest.mark.parametrize(("weight", "quantity"), [(0.9, "normal strain"), (0.02, "shear strain")])
+def test_jiangs_cycles_and_load_shares_are_of_the_channel_that_it_counted(weight, quantity):
+    curve = {"threshold": 0.01, "exponent": 3, "C": 1e5}
+    material = {"E": 200000, "nu": 0.3, "jiang": {"a1": weight, "a2": 0, "curve": curve}}
+    loads = channel_loads(noise(np.random.default_rng(3), 2, 300))
+    model = cloud(tensor([150]), tensor(xy=[10]))
+    told = fepost.run(job(model, loads, material, method="jiang", correction="none")).explain()
+    assert told.cycles.quantity == quantity
+    strain = told.normal_strain if weight > 0.5 else told.shear_strain
+    assert told.cycles.amplitude.max() == pytest.approx(np.ptp(strain) / 2)
+    assert list(told.channel_shares.values()) == pytest.approx([1, 0], abs=0.05)
