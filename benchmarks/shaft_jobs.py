@@ -13,6 +13,7 @@ import numpy as np
 from common import ROOT, mesh_of, noise
 
 import fepost
+from fepost.elasticity import TWICE_SHEAR, deviator
 from fepost.engine.channels import outline_samples
 from fepost.mesh.topology import surface_nodes
 
@@ -78,8 +79,8 @@ LOADS = {
 
 def _peak_stress(signals):
     cases = surface()[0][: len(signals)]
-    deviators = cases - cases[..., :3].mean(axis=2, keepdims=True) * [1, 1, 1, 0, 0, 0]
-    gram = 1.5 * np.einsum("inc,jnc,c->nij", deviators, deviators, [1, 1, 1, 2, 2, 2])
+    deviators = deviator(cases)
+    gram = 1.5 * np.einsum("inc,jnc,c->nij", deviators, deviators, TWICE_SHEAR)
     hottest = gram[np.argsort(np.trace(gram, axis1=1, axis2=2))[-100:]]
     corners = signals[:, outline_samples(signals)]
     return max(np.sum(corners * (own @ corners), axis=0).max() for own in hottest) ** 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-_TWICE_SHEAR = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
+TWICE_SHEAR = np.array([1.0, 1.0, 1.0, 2.0, 2.0, 2.0])
 # Printed results carry five or six digits; a strain off Hooke's law by more than this is real.
 _NONLINEAR = 0.01
 # Handbook and model values of an elastic modulus differ by less than this.
@@ -21,7 +21,7 @@ def deviator(tensor: Floats) -> Floats:
 
 
 def contract(a: Floats, b: Floats) -> Floats:
-    return (a * b) @ _TWICE_SHEAR
+    return (a * b) @ TWICE_SHEAR
 
 
 def von_mises(stress: Floats) -> Floats:
@@ -53,7 +53,7 @@ def hooke_misfit(stress: Floats, strain: Floats) -> float:
     s, e = stress[known], strain[known]
     terms = np.column_stack([s.ravel(), np.outer(s[:, :3].sum(axis=1), [1, 1, 1, 0, 0, 0]).ravel()])
     misfits = []
-    for target in (e.ravel(), (e / _TWICE_SHEAR).ravel()):
+    for target in (e.ravel(), (e / TWICE_SHEAR).ravel()):
         fitted = terms @ np.linalg.lstsq(terms, target, rcond=None)[0]
         misfits.append(np.linalg.norm(fitted - target) / (np.linalg.norm(target) + 1e-300))
     return float(min(misfits))

@@ -17,6 +17,7 @@ from .files import PathLike
 from .job import Job
 from .kernels import columns
 from .kernels.cycle_damage import OF_STRAIN, ON_SHEAR
+from .kernels.long.grid import hemisphere
 from .local_history import LocalHistory, directions_on, main_channel
 from .model import Floats
 from .notes import Notes
@@ -148,16 +149,11 @@ class Explanation:
         return figure_html(self._sentences(), self.plot())
 
 
-def _hemisphere(count: int) -> Floats:
-    height, turn = (np.arange(count) + 0.5) / count, np.pi * (1 + 5**0.5) * np.arange(count)
-    return np.column_stack([np.sqrt(1 - height**2) * f(turn) for f in (np.cos, np.sin)] + [height])
-
-
 def _damage_map(history: LocalHistory) -> tuple[Floats, Floats]:
     if not history.setup.has_planes:
         return np.zeros((0, 3)), np.zeros(0)
     count = _MAP_DIRECTIONS if history.setup.counts_shear else 1
-    normals = _hemisphere(int(np.clip(_MAP_SAMPLES / count / len(history.stress), *_MAP_NORMALS)))
+    normals = hemisphere(int(np.clip(_MAP_SAMPLES / count / len(history.stress), *_MAP_NORMALS)))
     return normals, history.damage_on(
         normals, directions_on(normals, np.arange(count) * np.pi / count)
     ).max(axis=1)

@@ -42,9 +42,9 @@ def _resolve_the_focus(plan: Plan, faces: list[NodeResults]) -> None:
 
 def _rivals(outcome: Outcome, peak: int) -> Rows:
     """The peak and the nodes near it that could take its place."""
-    nodes = np.flatnonzero(_RIVAL * outcome.life[peak] >= outcome.life)
     if not outcome.plan.model._has_positions:
         return np.array([peak])
+    nodes = np.flatnonzero(_RIVAL * outcome.life[peak] >= outcome.life)
     points = np.asarray(outcome.plan.model.grid.points)
     squared = np.sum((points[nodes] - points[peak]) ** 2, axis=1)
     return np.r_[peak, nodes[np.argsort(squared, kind="stable")[:_NEIGHBOURS]]]

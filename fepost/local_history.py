@@ -1,6 +1,6 @@
 """One node's local history and its counted cycles, from the kernels that assessed it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -52,7 +52,7 @@ class LocalHistory:
 
     def __init__(self, face: Face, row: int, result: Floats) -> None:
         setup = face.region.setup.with_analysis(correction=CORRECTIONS[int(result[CORRECTION])])
-        self.setup: Setup = replace(setup, search=setup.search._replace(least_damage=0.0))
+        self.setup: Setup = setup.with_search(least_damage=0.0)
         self.signals, self.periods = face.signals, setup.repeats
         if self.signals is not None and setup.closed and not setup.duty:
             self.signals, periods = one_period(self.signals)
@@ -105,11 +105,10 @@ class LocalHistory:
     def damage_on(self, normals: Floats, directions: Floats) -> Floats:
         """(normals, directions) per repeat, for directions (normals, directions, 3)."""
         planes = np.concatenate(np.broadcast_arrays(normals[:, None], directions), axis=2)
-        segments = self.setup.duty.segments if self.setup.duty else NO_ROWS
-        damage = self._run(planes.reshape(-1, 6), segments=segments).damage
+        damage = self._run(planes.reshape(-1, 6), segments=self.setup.segments).damage
         return self.periods * damage.reshape(directions.shape[:2])
 
-    def projector(self, normal: Floats, direction: Floats, number: int = 0) -> Floats:
+    def projector(self, normal: Floats, direction: Floats, number: int) -> Floats:
         """Of one of the criterion's channels."""
         channel = (
             self.setup.rule.channels[number] if self.setup.has_planes else np.eye(4)[ON_NORMAL]
@@ -161,7 +160,7 @@ class LocalHistory:
         # A duty cycle is counted even if it is one loop. A segment of one sample sees to that.
         marker = np.eye(1, SEGMENT_SIZE, STOP) if duty else NO_ROWS
         parts = [(slice(None), self.periods, marker if self.setup.has_planes else NO_ROWS)]
-        for own in duty.segments if duty else ():
+        for own in self.setup.segments:
             parts.append((slice(int(own[FIRST]), int(own[STOP])), own[AGAIN], NO_ROWS))
         found = []
         for part, repeats, segments in parts:

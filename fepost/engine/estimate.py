@@ -9,7 +9,7 @@ from ..kernels.cycle_damage import WITH_RESERVE
 from ..kernels.duty import FIRST, STOP
 from ..kernels.jit import Floats
 from ..kernels.long.ranking import SLOPE_STEP
-from ..kernels.two_curves import FIRST_LOG_LIFE, LOG_STEP, RUNGS
+from ..kernels.two_curves import LEVEL, LOG_LIVES, LOG_STEP
 from .blocks import Workers
 from .counting import is_countable
 from .norm import is_norm
@@ -26,19 +26,18 @@ _SLOPE_SHARE, _STEEPEST = 0.7, 19.0
 _MANY_PILOTS, _BOLDER = 100, 1.8
 # A curve that is steeper than this in load, somewhere between these lives, has a cliff.
 _CLIFF, _LIVES = 30.0, (1e2, 1e14)
-_LOG_LIVES = FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS)
 
 
 def _log_loads(setup: Setup) -> Floats:
     """At each life of a ladder, up to a constant."""
     ladder, criterion = setup.rule.ladder, setup.criterion
-    levels = ladder[:, 2] if len(ladder) else criterion.curve.level(np.exp(_LOG_LIVES))
+    levels = ladder[:, LEVEL] if len(ladder) else criterion.curve.level(np.exp(LOG_LIVES))
     return np.log(np.maximum(levels, 1e-300)) / criterion.stress_power
 
 
 def first_slope(setup: Setup, pilots: int) -> float:
     """For which to keep samples: from the curve between 1e5 and 1e8 cycles."""
-    fall = -np.diff(np.interp(np.log([1e5, 1e8]), _LOG_LIVES, _log_loads(setup)))[0]
+    fall = -np.diff(np.interp(np.log([1e5, 1e8]), LOG_LIVES, _log_loads(setup)))[0]
     share = _SLOPE_SHARE * (_BOLDER if pilots >= _MANY_PILOTS else 1)
     return min(share * math.log(1e3) / max(fall, 1e-9), _STEEPEST)
 
@@ -46,7 +45,7 @@ def first_slope(setup: Setup, pilots: int) -> float:
 def has_cliffs(setup: Setup) -> bool:
     """Whether a few per cent of load may change a cycle's damage many times over."""
     rule = setup.rule
-    is_near = (math.log(_LIVES[0]) < _LOG_LIVES[1:]) & (_LOG_LIVES[1:] < math.log(_LIVES[1]))
+    is_near = (math.log(_LIVES[0]) < LOG_LIVES[1:]) & (LOG_LIVES[1:] < math.log(_LIVES[1]))
     is_flat = -np.diff(_log_loads(setup))[is_near] * _CLIFF < LOG_STEP
     return bool(rule.cutoff or rule.formula in WITH_RESERVE or is_flat.any() or setup.folds)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..elasticity import TWICE_SHEAR
 from ..kernels import pseudo_stress as kernel
 from ..kernels.jit import Floats
 from ..kernels.lanes import BATCH, Singles, aligned
@@ -22,7 +23,6 @@ from .setup import Setup
 
 # Histories in double precision exist for this many node samples at a time, so memory stays flat.
 NODE_SAMPLES = 100_000
-_SHEAR_TWICE = np.array([1.0, 1, 1, 2, 2, 2])
 # An orthonormal basis of the deviatoric tensors.
 _BASIS = np.vstack(
     [
@@ -87,7 +87,7 @@ class IncrementalCorrection:
 
     def _axes(self, cases: Floats) -> Floats:
         """The main axes of each deviatoric path. In these, single precision rounds a turned model alike."""
-        five = cases @ (_BASIS * _SHEAR_TWICE).T
+        five = cases @ (_BASIS * TWICE_SHEAR).T
         sizes, axes = np.linalg.eigh(
             five.swapaxes(1, 2) @ (self._gram @ five if self._gram.size else five)
         )

@@ -1,7 +1,5 @@
 """The route for the incremental correction and for Lemaitre's damage."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..kernels import columns
@@ -40,11 +38,9 @@ class PlasticRoute:
         )
         self.signals = channels.signals if channels else _NO_SIGNALS
         self.periods = channels.periods if channels else 1
-        per_period = setup.search._replace(least_damage=setup.search.least_damage / self.periods)
+        per_period = setup.with_search(least_damage=setup.search.least_damage / self.periods)
         self.correction = IncrementalCorrection(setup, self.law, self.signals)
-        self.on_local_histories = CountingRoute(
-            replace(setup, search=per_period), None, nodes, workers, timed_as=channels
-        )
+        self.on_local_histories = CountingRoute(per_period, None, nodes, workers, timed_as=channels)
 
     def _describe(self, stress: Floats, strain: Floats, signals: Floats) -> Floats:
         results, samples = (

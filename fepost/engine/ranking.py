@@ -5,6 +5,7 @@ import numpy as np
 from ..kernels.jit import Floats
 from ..kernels.lanes import PAD
 from ..kernels.long.context import new_count_buffers
+from ..kernels.long.grid import hemisphere
 from ..kernels.long.parts import parts_of
 from ..kernels.long.ranking import BELOW_GATE, SLOPE_STEP, SLOPES, Ranking, rank_samples
 from .blocks import COMPILING, Workers
@@ -18,13 +19,10 @@ _SAMPLES_AT_ONCE = 4_000_000
 
 def spread_directions(rank: int, count: int) -> Floats:
     """Unit vectors spread over half of the load space."""
-    number = np.arange(count)
     if rank == 2:
-        return np.column_stack([f(np.pi * number / count) for f in (np.cos, np.sin)])
+        return np.column_stack([f(np.pi * np.arange(count) / count) for f in (np.cos, np.sin)])
     if rank == 3:
-        heights, angles = (number + 0.5) / count, np.pi * (1 + 5**0.5) * number
-        radii = np.sqrt(1 - heights**2)
-        return np.column_stack([radii * np.cos(angles), radii * np.sin(angles), heights])
+        return hemisphere(count)
     directions = np.random.default_rng(0).standard_normal((count, rank))
     return directions / np.linalg.norm(directions, axis=1, keepdims=True)
 

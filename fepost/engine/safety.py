@@ -5,7 +5,6 @@ the level that the life curve has at the trial's life, which is nearly a power o
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -34,8 +33,8 @@ class _Solver:
     """x is the log of the factor, y that of damage over the target's, and u that of the level."""
 
     def __init__(self, setup: Setup, target: float, trial: Trial, rows: Rows, x: Floats) -> None:
-        search = setup.search._replace(least_damage=1e-3 / target)
-        self.setup, self.target, self.trial = replace(setup, search=search), target, trial
+        self.setup = setup.with_search(least_damage=1e-3 / target)
+        self.target, self.trial = target, trial
         self.rows, self.x, self.power = rows, x, float(setup.criterion.stress_power)
         self.very_near = _NEAR_AN_ESTIMATE if setup.is_estimate else _VERY_NEAR
         self.low, self.high = np.full(len(x), -np.inf), np.full(len(x), np.inf)

@@ -17,10 +17,13 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from .jit import hot_kernel
+
 # The lanes hold samples or cycles of one plane; or, as a BATCH, one number for each of 16 planes.
 # Plain streaming loops are WIDE, which hides their latency.
 WIDTH, BATCH, WIDE, PAD = 8, 16, 32, 64
 Lanes = Any
+Three = tuple[Lanes, Lanes, Lanes]
 Singles = NDArray[np.float32]
 _FAST = ("nnan", "nsz", "contract")
 _INT, _BYTE = ir.IntType(32), ir.IntType(8)
@@ -227,6 +230,15 @@ def where(typing: Any, mask: Any, one: Any, other: Any) -> Any:
         return builder.select(values[0], first, _spread(context, builder, values[2], other, kind))
 
     return kind(mask, one, other), emit
+
+
+@hot_kernel
+def three_where(mask: Lanes, one: Three, other: Three) -> Three:
+    return (
+        where(mask, one[0], other[0]),
+        where(mask, one[1], other[1]),
+        where(mask, one[2], other[2]),
+    )
 
 
 @intrinsic

@@ -7,10 +7,13 @@ parameter's level at lives from e^−10 to e^113 cycles, and a cycle's life is t
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from .jit import Floats, hot_kernel, kernel
 
 PLUS_PEAK, DANG_VAN, PLUS_MEAN, FATEMI_SOCIE, BROWN_MILLER, JIANG, CARPINTERI = range(8, 15)
 RUNGS, FIRST_LOG_LIFE, LOG_STEP = 2049, -10.0, 0.06
+LOG_LIVES = FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS)
 K, MEAN_WEIGHT, LEVEL = range(3)
 
 

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from ..kernels.jit import Floats
-from ..kernels.two_curves import FIRST_LOG_LIFE, LOG_STEP, MEAN_WEIGHT, RUNGS
+from ..kernels.two_curves import LOG_LIVES, MEAN_WEIGHT, RUNGS
 from ..materials.life_curves import LifeCurve, Scaled
 from ..materials.properties import Material, require
 from ..notes import Notes
 from .criterion import Criterion, OutOfRange
 from .specimens import Amplitudes, Pair, Specimen, stress_specimens
 
-LIVES = np.exp(FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS))
+LIVES = np.exp(LOG_LIVES)
 # Outside these lives the curves are far extrapolations, so k is held.
 SOLVED = (LIVES >= 1) & (LIVES <= 1e12)
 _USUAL = (LIVES >= 1e3) & (LIVES <= 1e7)

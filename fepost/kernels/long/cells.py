@@ -14,7 +14,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..jit import Integers, hot_kernel, kernel
-from ..lanes import BATCH, Lanes, Singles, batch_of, bits, first_lane, load_batch, put, where
+from ..lanes import (
+    BATCH,
+    Lanes,
+    Singles,
+    Three,
+    batch_of,
+    bits,
+    first_lane,
+    load_batch,
+    put,
+    three_where,
+    where,
+)
 from .context import CELL_SIZE, BatchBuffers
 from .damage import LOWS
 
@@ -27,7 +39,6 @@ LEVEL, WHOLE, TAIL, BEFORE, BACK_DEPTH, FORWARD_DEPTH = (n * BATCH for n in (0, 
 FIRST_SAMPLE, BACK, FORWARD, FORWARD_PLACE = range(4)
 _ALL = (1 << BATCH) - 1
 
-Three = tuple[Lanes, Lanes, Lanes]
 Extremes = tuple[Three, Three]  # the highs and the lows
 
 
@@ -66,17 +77,8 @@ def _joined(one: Extremes, other: Extremes) -> Extremes:
 
 
 @hot_kernel
-def _three_where(mask: Lanes, one: Three, other: Three) -> Three:
-    return (
-        where(mask, one[0], other[0]),
-        where(mask, one[1], other[1]),
-        where(mask, one[2], other[2]),
-    )
-
-
-@hot_kernel
 def _extremes_where(mask: Lanes, one: Extremes, other: Extremes) -> Extremes:
-    return _three_where(mask, one[0], other[0]), _three_where(mask, one[1], other[1])
+    return three_where(mask, one[0], other[0]), three_where(mask, one[1], other[1])
 
 
 @hot_kernel
@@ -190,9 +192,9 @@ def _up_to_level(
     at_below = at_above = _others_at(signals, stretch, earlier, many)
     while bits(closing):
         above = where(closing, sign * load_batch(signals, stretch.counted + place), above)
-        at_above = _three_where(closing, _others_at(signals, stretch, place, many), at_above)
+        at_above = three_where(closing, _others_at(signals, stretch, place, many), at_above)
         closing &= above < level
-        below, at_below = where(closing, above, below), _three_where(closing, at_above, at_below)
+        below, at_below = where(closing, above, below), three_where(closing, at_above, at_below)
         extremes = _joined(extremes, (at_below, at_below))
         place = _next(stretch, place)
     share = max(level - below, 0.0) / max(above - below, 1e-37)

@@ -37,6 +37,7 @@ from ..lanes import (
     lowest,
     picked,
     put,
+    three_where,
     total,
     where,
 )
@@ -152,11 +153,7 @@ def _narrow_all(
             _narrow(formula, cycle, rungs, int(rung) * BATCH // span, bracket, span),
             abs(bracket[0] - rung) < 0.5,
         )
-        found = (
-            where(is_own, own[0], found[0]),
-            where(is_own, own[1], found[1]),
-            where(is_own, own[2], found[2]),
-        )
+        found = three_where(is_own, own, found)
         waiting &= bracket[0] > rung
     return found
 

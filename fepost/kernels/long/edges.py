@@ -12,7 +12,17 @@ import numpy as np
 
 from ..cycle_damage import ON_SHEAR
 from ..jit import Floats, hot_kernel, kernel
-from ..lanes import BATCH, Singles, aligned, batch_numbers, batch_of, load_batch, put, where
+from ..lanes import (
+    BATCH,
+    Singles,
+    aligned,
+    batch_numbers,
+    batch_of,
+    load_batch,
+    put,
+    three_where,
+    where,
+)
 from ..plane_damage import kind_of
 from ..tensors import ZERO, Tensor, Vector, add_scaled, cross, dot, mix, row, set_row, traction
 from .batch import planes_at, put_planes
@@ -279,11 +289,7 @@ def snap_to_edges(edges: Edges, count: int, most_lanes: int, planes: Singles) ->
     is_snapped, of_shear = batch_numbers() >= BATCH - used, load_batch(lanes[OF_SHEAR], 0) > 0.0
     normal, direction = planes_at(planes, 0)
     for _ in range(3):
-        along = (
-            where(of_shear, direction[0], normal[0]),
-            where(of_shear, direction[1], normal[1]),
-            where(of_shear, direction[2], normal[2]),
-        )
+        along = three_where(of_shear, direction, normal)
         gap, gradient = _gap_and_gradient((a, b, c, d, e, f), normal, along)
         per_rate = 1.0 / math.sqrt(max(dot(gradient, gradient), 1e-12))
         step = where(is_snapped, min(max(_BEYOND - gap * per_rate, -0.3), 0.3) * per_rate, 0.0)

@@ -14,12 +14,16 @@ from .parts import WEIGHT, View, span_of
 from .population import Population, add_batch
 
 
+def hemisphere(count: int) -> Floats:
+    """(count, 3): unit vectors spread evenly, on a spiral that turns by the golden angle."""
+    height, turn = (np.arange(count) + 0.5) / count, np.pi * (1 + 5**0.5) * np.arange(count)
+    return np.column_stack([np.sqrt(1 - height**2) * f(turn) for f in (np.cos, np.sin)] + [height])
+
+
 def new_grid(normals: int, directions: int) -> Singles:
-    """(6, planes): normals on a spiral over a hemisphere, each with directions over half a turn."""
-    number = np.arange(normals)
-    height, turn = (number + 0.5) / normals, np.pi * (1 + 5**0.5) * number
-    normal = np.array([*(np.sqrt(1 - height**2) * [np.cos(turn), np.sin(turn)]), height])
-    first = np.array([-np.sin(turn), np.cos(turn), 0 * turn])
+    """(6, planes): normals over a hemisphere, each with directions over half a turn."""
+    number, normal = np.arange(normals), hemisphere(normals).T
+    first = np.array([-normal[1], normal[0], np.zeros(normals)]) / np.hypot(*normal[:2])
     # Neighbours on the spiral get other directions.
     angles = np.pi * (np.arange(directions)[:, None, None] + number * 2**0.5 % 1) / directions
     direction = np.cos(angles) * first + np.sin(angles) * np.cross(normal, first, axis=0)

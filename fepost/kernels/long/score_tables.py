@@ -9,7 +9,7 @@ from ..cycle_damage import Rule
 from ..jit import Floats
 from ..lanes import Singles
 from ..tables import Table, tabulate
-from ..two_curves import FIRST_LOG_LIFE, LOG_STEP, RUNGS
+from ..two_curves import LOG_LIVES, LOG_STEP
 
 LEAST_SCORE = -900.0  # log2 of the least damage
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -37,14 +37,14 @@ def _as_scores(curve: Table) -> Table:
 
 def _settled_curve(levels: Floats, end_slopes: Floats) -> Table:
     """Damage against the level, which goes on beyond the ladder's ends with their slopes."""
-    logs, log_lives = np.log(levels), FIRST_LOG_LIFE + LOG_STEP * np.arange(RUNGS)
+    logs = np.log(levels)
 
     def damage(level: Floats) -> Floats:
         own = np.log(level)
         beyond = end_slopes @ [np.maximum(own - logs[0], 0), np.minimum(own - logs[-1], 0)]
-        return np.exp(beyond - np.interp(-own, -logs, log_lives))
+        return np.exp(beyond - np.interp(-own, -logs, LOG_LIVES))
 
-    return tabulate(damage, float(np.interp(math.log(1e3), log_lives, levels)))
+    return tabulate(damage, float(np.interp(math.log(1e3), LOG_LIVES, levels)))
 
 
 def score_tables(rule: Rule) -> ScoreTables:
