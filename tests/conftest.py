@@ -64,10 +64,9 @@ def chromium():
 def run_long(monkeypatch):
     """Runs a small job as if it were large, and without the check of the worst nodes."""
 
-    def run(tables, *, with_usual_effort=True, **keys):
+    def run(tables, **keys):
         with monkeypatch.context() as patch:
-            if with_usual_effort:
-                patch.setattr("fepost.engine.effort.SMALL_JOB", 0)
+            patch.setattr("fepost.engine.effort.SMALL_JOB", 0)
             patch.setattr("fepost.engine.counting.LEAST_WORK", 1)
             patch.setattr("fepost.engine.counting.LEAST_WORK_IN_SHEAR", 1)
             patch.setattr("fepost.engine._check_the_worst", lambda *_: None)

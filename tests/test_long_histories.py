@@ -179,7 +179,7 @@ def test_blocks_of_load_in_different_directions_agree_with_the_general_route(
     for channel in range(3):
         signals[channel] *= np.arange(240) // 80 == channel
     tables = job(cloud(*cases), channel_loads(signals), material, life_cap=np.inf, **keys)
-    result = run_long(tables, with_usual_effort=False)
+    result = run_long(tables)
     assert was_long(result)
     assert_alike(result, closely(tables))
 

@@ -99,8 +99,7 @@ def test_memory_does_not_grow_with_the_steps(tmp_path, monkeypatch, name):
     )
     fepost.run(short)
     further_bytes = 48 * 600 * 96
-    # Now and then Python resizes its table of interned strings, which adds megabytes to one run.
-    assert min(peak_bytes(long), peak_bytes(long)) - peak_bytes(short) < further_bytes / 4
+    assert peak_bytes(long) - peak_bytes(short) < further_bytes / 4
 
 
 @pytest.mark.parametrize("name", FORMS)

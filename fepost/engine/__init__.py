@@ -30,6 +30,7 @@ from ..methods.criterion import Route
 from .blocks import COMPILING, LARGEST_BLOCK, Pool, Progress, Threads, Workers, run_blocks
 from .checkpoint import Checkpoint
 from .cluster import ClusterPool
+from .reuse import release
 from .routes import NodeRoute, choose_route
 from .setup import Setup
 
@@ -65,6 +66,7 @@ class Sweeper:
         if workers.cluster is None:
             workers.progress(COMPILING, 0, None)
             route.assess(*self.source(rows[:0]))
+            release()
         return route
 
     def _one_node(self, setup: Setup, rows: Rows, job_size: int, workers: Workers) -> Floats:

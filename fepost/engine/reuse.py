@@ -35,6 +35,11 @@ def reused(make: Callable[..., Made], *sizes: Any) -> Made:
     return made[make][1]
 
 
+def release() -> None:
+    """Frees this thread's arrays now. A thread that ends may still hold them when the next one starts."""
+    vars(_kept).clear()
+
+
 def remembered(make: Callable[[], Made], *depends_on: Any) -> Made:
     """The same for all threads, which must not change it. A job asks again in each of its passes."""
     key = _key(depends_on)
