@@ -14,7 +14,6 @@ from .kernels.columns import (
     GIVEN_PEAK,
     LOCAL_PEAK,
     MANY_CYCLES,
-    MENDED,
     MISSED,
     OVERLOADED,
     RELAXED,
@@ -117,17 +116,13 @@ def check_results(setup: Setup, results: Floats, notes: Notes, *, mesh: bool) ->
                 f" worst direction, and amplitude = '{criterion.amplitude}' is not applied to life."
             )
     if (sampled := flags & (SAMPLED | ESTIMATED) == SAMPLED).any():
-        mended = flags & MENDED > 0
-        outcome = f", and raised the damage by more than `tolerance`{where(mended)}" * bool(
-            mended.any()
-        )
         notes.assume(
             f"The plane was found by the search for long histories{where(sampled)}, whose tolerance is"
-            f" measured and not proved. A closer search checked it{where(flags & CHECKED > 0)}{outcome}."
+            f" measured and not proved. A closer search checked it{where(flags & CHECKED > 0)}."
         )
     if mesh and (missed := flags & MISSED > 0).any():
         notes.warn(
-            f"The check found far more damage than `tolerance` allows{where(missed)}, and mended it. At"
+            f"The check found more damage than `tolerance` allows{where(missed)}, and mended it. At"
             " milder nodes, which were not checked, lives may be too long: set a lower tolerance."
         )
     for flag, reason in FAILURES.items():

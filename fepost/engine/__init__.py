@@ -17,7 +17,6 @@ from ..kernels.columns import (
     FLAGS,
     GIVEN_PEAK,
     LOCAL_PEAK,
-    MENDED,
     MISSED,
     NON_PROPORTIONALITY,
     PLASTIC_AMPLITUDE,
@@ -43,8 +42,8 @@ _NON_PROPORTIONAL, _PLASTIC = 0.1, 2e-5
 # and damage is within this factor of the worst; at so many nodes a round, for so many rounds.
 NEAR_WORST, _MOST_REDONE, _ROUNDS = 10, 500, 4
 # So many of the worst nodes are searched again, at this share of the tolerance; after a miss, up to
-# that many. A miss of more than so many times the tolerance is warned of.
-_FIRST_CHECKED, _CLOSER, _MOST_CHECKED, _LARGE_MISS = 32, 0.2, 256, 5
+# that many.
+_FIRST_CHECKED, _CLOSER, _MOST_CHECKED = 32, 0.2, 256
 _COMPARED = 8  # nodes at which the incremental correction is set beside Neuber's
 # Neuber's damage over the largest by increments, from which the difference is pointed out.
 RELAXED_FACTOR = 3
@@ -143,7 +142,7 @@ def _check(sweeper: Sweeper, setup: Setup, results: Floats, checked: Rows) -> fl
             results[rows, DAMAGE], setup.search.least_damage / tolerance
         )
         results[rows[excess > 0]] = second[excess > 0]
-        flags = CHECKED | MENDED * (excess > allowed) | MISSED * (excess > _LARGE_MISS * allowed)
+        flags = CHECKED | MISSED * (excess > allowed)
         results[rows, FLAGS] = results[rows, FLAGS].astype(int) | flags
     is_counted = results[checked, DAMAGE] > setup.search.least_damage
     return float(

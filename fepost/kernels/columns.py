@@ -9,10 +9,10 @@ RESULT_SIZE = NORMAL + 3
 # Bits of FLAGS.
 MANY_CYCLES, SIGN_IN_DOUBT, OVERLOADED, UNCONVERGED, COARSE_LOOP = 1, 2, 4, 8, 16
 # The plane was found by the clouds of `long.worst_plane`; a closer search has checked that; and has
-# found more damage than the tolerance allows, or far more.
-SAMPLED, CHECKED, MENDED, MISSED = 32, 64, 1024, 128
+# found more damage than the tolerance allows.
+SAMPLED, CHECKED, MISSED = 32, 64, 128
 # The node lies outside the focus. The long kernels cannot measure its loop.
-ESTIMATED, LEFT_TO_GENERAL = 2048, 4096
+ESTIMATED, LEFT_TO_GENERAL = 1024, 2048
 # The incremental correction left loops that still drift; and gave far less damage than Neuber's rule.
 UNSETTLED, RELAXED = 256, 512
 # A node whose plasticity has no solution is taken to break on the first reversal.
