@@ -19,6 +19,7 @@ DAMPING, LEVEL, BAND, STRENGTH, SLOPE = 0.02, 0.1, (20, 2000), 200, 6
 # FLife needs even steps. These keep its error in life below 0.1%, with a first mode at 180 Hz.
 LINES = np.linspace(*BAND, 991)
 PEER_NODES = {"von-mises": 200, "normal-stress": 20}
+ROUNDS = 5  # the table has their medians
 
 
 def structure(modes):
@@ -52,12 +53,13 @@ def job(nodes, modes, method, *, is_held):
 
 
 def spectral_matrices(stress):
-    """(nodes, lines, 6, 6), which FLife's user must build. Its order of shears is xy xz yz."""
+    """Each node's (lines, 6, 6), which FLife's user must build. Its order of shears is xy xz yz."""
     frequencies, factors = structure(len(stress))
     own, driven = 2 * np.pi * frequencies, 2 * np.pi * LINES[:, None]
     coordinates = -9806.65 * factors / (own**2 - driven**2 + 2j * DAMPING * own * driven)
-    response = coordinates @ stress[..., [0, 1, 2, 3, 5, 4]].swapaxes(0, 1)
-    return LEVEL * (response[..., :, None] * response[..., None, :].conj()).real
+    for node in stress[..., [0, 1, 2, 3, 5, 4]].swapaxes(0, 1):
+        response = coordinates @ node
+        yield LEVEL * (response[:, :, None] * response[:, None, :].conj()).real
 
 
 def flife_lives(matrices, method):
@@ -83,24 +85,34 @@ def timed_run(tables):
     return starts["Finding hot spots"] - starts["Assessing the spectra"], seconds, result
 
 
+def one_round(tables, stress, method):
+    """Nodes a second and their ratio, in the order of the table; and the lives over FLife's."""
+    assessing, whole, result = timed_run(tables)
+    both, lives = timed(flife_lives, spectral_matrices(stress), method)
+    judging, _ = timed(flife_lives, list(spectral_matrices(stress)), method)
+    nodes, count = len(result.life), len(lives)
+    ours, theirs = nodes / assessing, count / both
+    return (ours, theirs, ours / theirs, nodes / whole, count / judging), result.life[
+        :count
+    ] / lives
+
+
 def speed(nodes=200_000, modes=50):
     """Both go from the modes' stress to lives. The whole job also stacks that and finds hot spots."""
     columns = "fepost", "FLife", "Ratio", "fepost's whole job", "FLife, given its matrices"
-    print(f"| Nodes a second | {' | '.join(columns)} | Life over FLife's |\n" + "| --- " * 7 + "|")
+    columns += "Ratio, least to most", "Life over FLife's"
+    print(f"| Nodes a second | {' | '.join(columns)} |\n" + "| --- " * 8 + "|")
     for method, count in PEER_NODES.items():
-        fepost.run(job(100, modes, method, is_held=True), threads=1)
         tables = job(nodes, modes, method, is_held=True)
-        assessing, whole, result = timed_run(tables)
         stress = np.array([tables["model"].stress(n + 1)[:count] for n in range(modes)])
-        building, matrices = timed(spectral_matrices, stress)
-        flife_lives(matrices[:1], method)
-        judging, lives = timed(flife_lives, matrices, method)
-        ours, theirs = nodes / assessing, count / (building + judging)
-        rates = ours, theirs, ours / theirs, nodes / whole, count / judging
-        ratios = result.life[:count] / lives
+        fepost.run(job(100, modes, method, is_held=True), threads=1)
+        flife_lives(spectral_matrices(stress[:, :1]), method)
+        rounds = [one_round(tables, stress, method) for _ in range(ROUNDS)]
+        rates, lives = np.array([rates for rates, _ in rounds]), rounds[0][1]
         print(
-            f"| `{method}` | {' | '.join(f'{rate:,.0f}' for rate in rates)} |"
-            f" {ratios.min():.3f} to {ratios.max():.3f} |",
+            f"| `{method}` | {' | '.join(f'{rate:,.0f}' for rate in np.median(rates, axis=0))} |"
+            f" {rates[:, 2].min():.0f} to {rates[:, 2].max():.0f} |"
+            f" {lives.min():.3f} to {lives.max():.3f} |",
             flush=True,
         )
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.tensors import TWICE_SHEAR, main_principal, matrices, von_mises
+from ..core.tensors import TWICE_SHEAR, matrices, von_mises
+from ..kernels.spectral import main_directions
 
 # σᵀ V σ is the square of the von Mises stress.
 MISES = np.diag([1.5, 1.5, 1.5, 3, 3, 3]) - 0.5 * np.pad(np.ones((3, 3)), (0, 3))
@@ -14,7 +15,7 @@ _SLOPE = 6  # of a typical life curve
 
 def mises_moments(moments: Floats) -> Floats:
     """mₙ = trace(V Lₙ) (Preumont and Piéfort 1994)."""
-    return np.maximum(np.tensordot(moments, MISES), 0.0)
+    return np.maximum(moments.reshape(*moments.shape[:-2], 36) @ MISES.ravel(), 0.0)
 
 
 def axial_share(covariance: Floats) -> Floats:
@@ -40,26 +41,10 @@ def main_tensor(covariance: Floats) -> Floats:
 
 
 def main_normal(covariance: Floats) -> Floats:
-    """The main tensor's principal direction of largest size, in closed form, as `eigh` is slow.
-
-    With that principal stress λ, each row of the adjugate of σ − λ I lies along its direction.
-    """
-    tensor = main_tensor(covariance)
-    tensor /= np.maximum(np.sqrt(tensor**2 @ TWICE_SHEAR), 1e-300)[:, None]
-    mean = tensor[:, :3] @ np.full(3, 1 / 3)
-    x, y, z, xy, yz, xz = tensor.T - np.outer([1, 1, 1, 0, 0, 0], mean)
-    radius = np.sqrt((x * x + y * y + z * z) / 6 + (xy * xy + yz * yz + xz * xz) / 3) + 1e-30
-    determinant = x * (y * z - yz * yz) - xy * (xy * z - yz * xz) + xz * (xy * yz - y * xz)
-    angle = np.arccos(np.clip(determinant / (2 * radius**3), -1, 1)) / 3
-    high, low = (2 * radius * np.cos(angle + turn) for turn in (0, 2 * np.pi / 3))
-    main = np.where(high + mean >= -(low + mean), high, low)
-    x, y, z = x - main, y - main, z - main
-    a, b, c = xz * yz - xy * z, xy * xz - x * yz, xy * yz - y * xz
-    adjugate = np.array([[y * z - yz * yz, a, c], [a, x * z - xz * xz, b], [c, b, x * y - xy * xy]])
-    rows = adjugate[np.abs(np.einsum("iin->in", adjugate)).argmax(axis=0), :, np.arange(len(a))]
-    sizes = np.sqrt(np.einsum("ni,ni->n", rows, rows))
-    normals, is_double = rows / np.maximum(sizes, 1e-300)[:, None], sizes < 1e-4
-    normals[is_double] = main_principal(tensor[is_double])[1]
+    """The main tensor's principal direction of largest size."""
+    tensor, normals = main_tensor(covariance), np.empty((len(covariance), 3))
+    tensor /= np.maximum(np.abs(tensor) @ np.ones(6), 1e-300)[:, None]
+    main_directions(tensor, normals)
     return normals
 
 

@@ -17,6 +17,7 @@ from .cross_spectra import InputSpectra
 from .modes import Modes
 from .quadrature import gauss_points, panel_edges, trapezoid_weights
 from .transfer import Input, channels_of, modes_of, solved_frequencies, transfer_matrix
+from .uncorrelated import UncorrelatedParts
 
 ORDERS = np.array([0, 1, 2, 4])
 # Gauss points on each panel; and fewer, where a spectrum has so many lines of its own.
@@ -90,14 +91,25 @@ class RandomLoad:
         first = self.matrices[:, : len(self.channels)]
         return first.toarray() if sparse.issparse(first) else first
 
+    @cached_property
+    def _parts(self) -> UncorrelatedParts:
+        return UncorrelatedParts.of(self.matrices)
+
+    def _fill_from_sparse(self, cases: Floats, found: Floats) -> None:
+        channels = cases.shape[1]
+        halves = cases.swapaxes(1, 2).reshape(-1, channels) @ self.matrices
+        moments = halves.reshape(-1, 6 * len(ORDERS), channels) @ cases
+        found[:] = moments.reshape(-1, 6, len(ORDERS), 6).swapaxes(1, 2)
+
     def fill_moments(self, cases: Floats, found: Floats) -> None:
         """Fills (nodes, 4, 6, 6), from the stress of the channels as (nodes, channels, 6)."""
         nodes, channels, _ = cases.shape
         size = max(_IN_CACHE // channels, 16)
+        fill = (
+            self._fill_from_sparse if sparse.issparse(self.matrices) else self._parts.fill_moments
+        )
         for part in (slice(first, first + size) for first in range(0, nodes, size)):
-            halves = cases[part].swapaxes(1, 2).reshape(-1, channels) @ self.matrices
-            moments = halves.reshape(-1, 6 * len(ORDERS), channels) @ cases[part]
-            found[part] = moments.reshape(-1, 6, len(ORDERS), 6).swapaxes(1, 2)
+            fill(cases[part], found[part])
 
     def stress_spectra(self, cases: Floats) -> tuple[Floats, Floats, Floats]:
         """For one node: frequencies, their weights, and the real part of its 6 × 6 PSD at each."""
