@@ -39,13 +39,19 @@ class Shape:
         """(places, nodes): the shape functions."""
         return monomials(places, self.powers) @ self._coefficients
 
+    @cached_property
+    def _derivatives(self) -> tuple[Powers, Floats]:
+        """The terms that any derivative has, and their coefficients as (terms, dimension, nodes)."""
+        steps = np.eye(self.dimension, dtype=np.int64)
+        lowered = np.maximum(self.powers - steps[:, None], 0)
+        terms = np.unique(np.vstack(list(lowered)), axis=0)
+        becomes = np.all(terms[:, None, None] == lowered, axis=-1)
+        return terms, (becomes * self.powers.T) @ self._coefficients
+
     def gradients(self, places: Floats) -> Floats:
         """(places, dimension, nodes): the shape functions' derivatives."""
-        by_axis = (
-            self.powers[:, axis] * monomials(places, np.maximum(self.powers - step, 0))
-            for axis, step in enumerate(np.eye(self.dimension, dtype=np.int64))
-        )
-        return np.stack([derivative @ self._coefficients for derivative in by_axis], axis=1)
+        terms, coefficients = self._derivatives
+        return np.tensordot(monomials(places, terms), coefficients, 1)
 
     def outside(self, places: Floats) -> Floats:
         """How far beyond the element they lie, as a share of its size; negative within it."""
@@ -59,10 +65,12 @@ class Shape:
 
 
 def monomials(places: Floats, powers: Powers) -> Floats:
-    by_power = np.stack([np.ones_like(places), places, places * places], axis=-1)
-    return np.prod(
-        [by_power[:, axis, exponents] for axis, exponents in enumerate(powers.T)], axis=0
-    )
+    """(places, terms)."""
+    terms = np.ones((len(powers), len(places)))
+    for coordinate, exponents in zip(np.ascontiguousarray(places.T), powers.T, strict=True):
+        for term in np.repeat(np.arange(len(powers)), exponents):
+            terms[term] *= coordinate
+    return terms.T
 
 
 def _powers(dimension: int, is_kept: Callable[[tuple[int, ...]], bool]) -> Powers:
