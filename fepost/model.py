@@ -69,6 +69,17 @@ class TemperatureField(NamedTuple):
     unit: str | None = None  # "C", "K" or "F", if the file tells
 
 
+class SolvedMaterial(NamedTuple):
+    """An isotropic material, as a deck has it."""
+
+    name: str
+    modulus: float  # in the file's unit of stress
+    element_sets: tuple[str, ...]
+
+    def in_megapascals(self, factor: float) -> "SolvedMaterial":
+        return self._replace(modulus=factor * self.modulus)
+
+
 @dataclass(frozen=True)
 class Case:
     """One step or load case. Loaders give (nodes, 6) in the file's stress unit when called."""
@@ -136,6 +147,7 @@ class Model:
     # Where cells share no points: for each node, the first that lies in its place.
     _twins: Integers | None = None
     _first_yield: float | None = None  # the deck's lowest yield stress, in the file's unit
+    _solved_materials: tuple[SolvedMaterial, ...] = ()
     _is_expanded: bool = False  # the solver has made solids of the deck's shells, with new nodes
     _thickness: Floats | None = None  # of each cell, in mm; NaN but for shells whose file tells
     _has_shells: bool = False  # by its deck; else flat cells are told by their faces of stress

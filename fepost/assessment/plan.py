@@ -36,6 +36,7 @@ from .frames import check_axes, check_lengths
 from .heating import at_temperature
 from .part import Part
 from .protocol import Assessment
+from .solved_materials import check_solved_materials
 from .spectral.random_events import RandomEvent, random_events
 from .spectral.setup import spectral_assessment
 from .time_domain.assessment import TimeDomain
@@ -213,6 +214,7 @@ class _Planner:
         try:
             check_support(analysis.notch, material, self.model)
             check_axes(self.model, analysis, surface, notes)
+            check_solved_materials(self.model, material, nodes, notes)
             assessment = at_temperature(
                 make, material, self.temperature_of(name), nodes, fields, notes
             )

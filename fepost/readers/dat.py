@@ -247,4 +247,4 @@ def read_dat(path: Path, options: ModelInput) -> Model:
             if pieces:
                 cases.add(_heading(increment, len(cases) + 1, facts), pieces)
         model = with_imaginary_parts(cases.model(str(path), "CalculiX dat", [path]))
-    return replace(model, _first_yield=facts.first_yield)
+    return replace(model, _first_yield=facts.first_yield, _solved_materials=facts.materials)

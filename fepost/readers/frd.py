@@ -264,6 +264,7 @@ def read_frd(path: Path, options: ModelInput) -> Model:
         _unfit={beams: dimensions == 1},
         _understated={_AVERAGED_MATERIALS: _between_materials(mesh)},
         _first_yield=facts.first_yield,
+        _solved_materials=facts.materials,
         _has_shells=facts.has_shells,
         _is_expanded=bool(np.any(dimensions == 3))
         and any(name.startswith(_EXPANDED) for name in facts.element_types),

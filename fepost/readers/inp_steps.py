@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from pathlib import Path
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..core.notes import Notes
 from ..errors import FileError
-from ..model import Case, Kind
+from ..model import Case, Kind, SolvedMaterial
 from .inp_cards import Card, CardReader
 from .inp_parts import element_type, rows_of
 
@@ -48,12 +49,33 @@ class DeckFacts:
     first_yield: float | None = None
     has_bolts: bool = False
     is_linear: bool = True  # in its geometry
+    _material: str = ""  # the one that the cards now describe
+    _moduli: dict[str, float] = field(default_factory=dict)  # by the material's name
+    _element_sets: dict[str, list[str]] = field(default_factory=dict)  # likewise
     _acting: Acting = field(default_factory=dict)
     _starts_unloaded: bool = False  # then any stress of the first step is a fit's, and stays
 
     @property
     def has_shells(self) -> bool:
         return any((element_type(name) or (0, False))[1] for name in self.element_types)
+
+    @property
+    def materials(self) -> tuple[SolvedMaterial, ...]:
+        return tuple(
+            SolvedMaterial(name, self._moduli[name], tuple(sets))
+            for name, sets in self._element_sets.items()
+            if self._moduli.get(name, 0) > 0
+        )
+
+    def _take_material(self, card: Card) -> None:
+        """Of a modulus that changes with temperature, the first is kept."""
+        if card.keyword == "MATERIAL":
+            self._material = card.name("NAME")
+        elif card.keyword != "ELASTIC":
+            self._element_sets.setdefault(card.name("MATERIAL"), []).append(card.name("ELSET"))
+        elif (card.name("TYPE") or "ISO").startswith("ISO"):
+            with suppress(ValueError, IndexError):  # it may be a parameter's name
+                self._moduli[self._material] = rows_of(card.data)[0][0]
 
     def _take_in_step(self, card: Card, step: DeckStep) -> None:
         if card.keyword in _TAKE_TIME:
@@ -87,6 +109,8 @@ class DeckFacts:
             self.element_types.add(card.name("TYPE"))
         elif card.keyword == "ORIENTATION":
             self.orientations[card.name("NAME")] = _axes(card)
+        elif card.keyword in ("MATERIAL", "ELASTIC", "SOLIDSECTION", "SHELLSECTION"):
+            self._take_material(card)
         elif card.keyword == "PLASTIC" and (rows := rows_of(card.data)):
             self.first_yield = min(rows[0][0], self.first_yield or np.inf)
         elif card.keyword in (

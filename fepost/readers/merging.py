@@ -141,5 +141,8 @@ def merged(models: Sequence[Model]) -> Model:
         _first_yield=min(
             (m._first_yield * m._to_megapascals for m in models if m._first_yield), default=None
         ),
+        _solved_materials=tuple(
+            m.in_megapascals(first._to_megapascals) for m in first._solved_materials
+        ),
         _format=", ".join(dict.fromkeys(model._format for model in models)),
     )
