@@ -23,6 +23,7 @@ from scipy.spatial.transform import Rotation
 
 import fepost
 from fepost import methods
+from fepost.output.verdict import verdict_of
 
 # Lemaitre's damage counts no cycles, and has tests of its own.
 METHODS = [method for method in methods.METHODS if method != "lemaitre"]
@@ -282,6 +283,9 @@ def test_utilisation_is_given_where_life_is_endless():
     np.testing.assert_allclose(
         result.utilisation, (30 + 60 * result.grid.points[:, 0]) / 300, rtol=5e-3
     )
+    highest = (30 + 60 * result.grid.points[:, 0].max()) / 300
+    assert result.summary["highest_utilisation"] == pytest.approx(highest, rel=5e-3)
+    assert f"The largest cycle is {highest:.2g}" in verdict_of(result.summary).life
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def view(
     view_command(source)
 
 
-@app.command()
+@app.command(short_help="Show what a result or a load file holds.")
 def info(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="An FE result or a load history.")],
     stress_unit: StressUnit = None,
@@ -199,7 +199,7 @@ TensileStrength = Annotated[float | None, typer.Option("--Rm", help="The tensile
 Elongation = Annotated[float | None, typer.Option(help="At fracture, in per cent.")]
 
 
-@app.command()
+@app.command(short_help="Fit life curves or a law of crack growth to tests.")
 def fit(
     tests: Annotated[Path, TestsFile],
     out: Annotated[
@@ -244,7 +244,7 @@ def fit(
     fit_command(tests, out or Path(f"{tests.stem}.toml"), material, keys)
 
 
-@app.command()
+@app.command(short_help="Set predictions beside tests or fatigue limits.")
 def validate(
     tests: Annotated[Path | None, TestsFile] = None,
     out: Annotated[Path, typer.Option(help="Folder for the plot and the predictions.")] = Path(

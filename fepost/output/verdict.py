@@ -43,11 +43,10 @@ def _by_rainflow(summary: Summary) -> str:
 def _life(summary: Summary) -> str:
     life = float(summary["shortest_life"])
     if not summary["hotspots"]:
-        return (
-            "No crack starts."
-            if math.isinf(life)
-            else f"No crack starts within {_repeats(life, summary)}."
-        )
+        text = f"No crack starts{'' if math.isinf(life) else ' within ' + _repeats(life, summary)}."
+        if utilisation := summary.get("highest_utilisation"):
+            text += f" The largest cycle is {in_figures(utilisation)} times the fatigue limit."
+        return text
     text = f"A crack starts after {_repeats(life, summary)}, at node {node_name(summary['hotspots'][0])}."
     if weld := summary["hotspots"][0].get("weld"):
         place = f"at node {node_name(summary['hotspots'][0])}"

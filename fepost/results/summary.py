@@ -96,7 +96,7 @@ def summarise(
     totals = [spot.total_life for spot in hotspots if spot.total_life]
     totals += [spot.life for spot in hotspots if spot.weld and totals]
     plan, rows, life = envelope.plan, envelope.rows, envelope.life
-    safety = envelope.fields["safety_factor"]
+    safety, utilisation = envelope.fields["safety_factor"], envelope.fields["utilisation"]
     return _plain(
         {
             "format_version": FORMAT_VERSION,
@@ -104,6 +104,7 @@ def summarise(
             "shortest_life": float(np.nanmin(life)),
             "shortest_total_life": min(totals, default=None),
             "lowest_safety_factor": None if safety is None else float(np.nanmin(safety)),
+            "highest_utilisation": None if utilisation is None else float(np.nanmax(utilisation)),
             "seconds_per_repeat": plan.loading.seconds,
             "warnings": (warnings := plan.notes.worst_first()),
             "warning_effects": {text: plan.notes.effect_of(text).value for text in warnings},
