@@ -241,6 +241,20 @@ class Modes:
             )
         return factors, float(known.total_mass[used] @ direction[used] ** 2)
 
+    @cached_property
+    def peak_stresses(self) -> Floats:
+        """The largest component of each mode's stress.
+
+        It tells which modes matter. Their energy does not, as a light part breaks with little of it.
+        """
+
+        def peak(position: int) -> float:
+            layers = self.model._case(position).stress
+            fields = (self.model.stress(position, layer) for layer in layers)
+            return max(float(np.abs(np.nan_to_num(field)).max()) for field in fields)
+
+        return np.array([peak(position) for position in self.positions])
+
     def receptance(self, frequencies: Floats) -> np.ndarray:
         """(frequencies, modes): 1 / (ωⱼ² − ω² + 2i ζⱼ ωⱼ ω), for motion as exp(iωt)."""
         own, driven = self.circular, 2 * np.pi * frequencies[:, None]

@@ -124,7 +124,7 @@ class SineLoad:
         return np.sum([transfer[n::count].toarray() * phasors[:, [n]] for n in range(count)], 0)
 
     def _modal_stress(self, frequencies: Floats) -> Complex:
-        """(frequencies, modes): ω q √m, which goes as the stress. Without modes, the inputs."""
+        """(frequencies, modes): the stress of each where it is largest. Without modes, the inputs."""
         phasors, modes = self._phasors(frequencies), modes_of(self.inputs)
         if modes is None:
             return phasors
@@ -132,7 +132,7 @@ class SineLoad:
             e.scale * e.transfer.forces if isinstance(e.transfer, Modal) else 0 * modes.masses
             for e in self.inputs
         ]
-        return phasors @ forces * modes.receptance(frequencies) * modes.circular * modes.masses**0.5
+        return phasors @ forces * modes.receptance(frequencies) * modes.peak_stresses
 
     def _excited(self) -> tuple[Floats, Floats]:
         """The frequencies and damping of the modes that respond."""

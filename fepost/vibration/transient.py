@@ -87,16 +87,17 @@ class Transient:
         return state.imag / pole.imag, (pole * state).imag / pole.imag
 
     def _survey(self, tail: int | None) -> tuple[float, Floats, Floats]:
-        """A measure of the damage; and each mode's rms stress and mean frequency."""
+        """A measure of the damage; and each mode's largest stress and mean frequency."""
         driven, modes = self._driven(1, tail), self.modes
-        energy, sizes, frequencies = np.zeros(driven.shape[1]), [], []
-        for mode, (circular, mass) in enumerate(zip(modes.circular, modes.masses, strict=True)):
+        squares, sizes, frequencies = np.zeros(driven.shape[1]), [], []
+        for mode, circular in enumerate(modes.circular):
             place, speed = self._motion(driven, self.step, mode, tail is None)
             place = place - place[: self.histories.shape[1]].mean()
-            energy += mass * ((circular * place) ** 2 + speed**2)
-            sizes.append(circular * math.sqrt(mass) * place.std())
+            envelope = modes.peak_stresses[mode] * np.hypot(place, speed / circular)
+            squares += envelope**2
+            sizes.append(envelope.max())
             frequencies.append(speed.std() / (2 * np.pi * (place.std() or np.inf)))
-        return float(np.sum(energy ** (_SLOPE / 2))), np.array(sizes), np.array(frequencies)
+        return float(np.sum(squares ** (_SLOPE / 2))), np.array(sizes), np.array(frequencies)
 
     def _ringing(self, sizes: Floats) -> int:
         """The steps in which the notable modes die down."""
