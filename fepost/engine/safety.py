@@ -154,11 +154,17 @@ class _Solver:
             np.clip(_CAUTION * _VERY_NEAR / worst, _VERY_NEAR, _CAUTION * _NEAR)
         )
 
-    def solve(self, first: ResultRows | None = None, least: float = 0.0) -> Floats:
+    def solve(
+        self, first: ResultRows | None = None, least: float = 0.0, likely: Floats | None = None
+    ) -> Floats:
         """`first` holds the results at the present factors, resolved down to the damage `least`."""
         active = np.arange(len(self.x))
         with np.errstate(all="ignore"):
             active = active if first is None else self._step(active, first, least)
+            if likely is not None:
+                x = np.log(likely[active])
+                is_open = (self.low[active] < x) & (x < self.high[active])
+                self.x[active[is_open]] = x[is_open]
             if first is not None and len(active) >= _GUIDED_FROM:
                 pilots, active = (
                     active[::_NODES_PER_PILOT],
@@ -170,15 +176,16 @@ class _Solver:
 
 
 def safety_factors(
-    setup: Setup, target: float, trial: Trial, first: ResultRows
+    setup: Setup, target: float, trial: Trial, first: ResultRows, likely: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """For each row of `first`, the results at a factor of 1: its factor, and the local peak stress there.
 
     The factor is infinite where no load does enough damage, and zero where the fixed loads alone do.
+    `likely` holds factors to try first, or NaN.
     """
     rows = np.arange(len(first))
     solver = _Solver(setup, target, trial, rows, np.zeros(len(rows)))
-    factors, results = solver.solve(first, setup.search.least_damage), solver.results
+    factors, results = solver.solve(first, setup.search.least_damage, likely), solver.results
     is_left = calls_for_increments(results) & (factors > 0) & np.isfinite(factors)
     for _ in range(_ROUNDS if setup.redoes_worst and not setup.is_estimate else 0):
         worst = np.flatnonzero(is_left & (factors <= _NEAR_LOWEST * factors.min()))

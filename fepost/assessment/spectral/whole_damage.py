@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.arrays import Floats, Indices
+from ...engine.estimate import for_estimates
+from ...engine.routes.norm import is_norm
 from ...engine.rows import ResultRows
 from ...engine.safety import safety_factors
 from ...engine.setup import Setup
@@ -62,4 +64,9 @@ class SafetySolver:
         start = first[nodes]
         if not setup.is_estimate and start.has_flag(ESTIMATED).any():
             start = trial(setup, np.arange(len(nodes)), np.ones(len(nodes)))
-        return np.array(safety_factors(setup, self.target, trial, start))
+        likely = None
+        if sweeper and not setup.is_estimate and not is_norm(setup):
+            # Estimates cost a tenth of a search, and bring its first trial near the answer.
+            loose = for_estimates(setup, None, 0.0, sweeper.workers)[0]
+            likely = safety_factors(loose, self.target, trial, start)[0]
+        return np.array(safety_factors(setup, self.target, trial, start, likely))
