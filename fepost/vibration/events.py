@@ -152,7 +152,7 @@ class VibrationEvents:
         return dict(zip(names if are_distinct else (e.key for e in inputs), rows, strict=True))
 
     def _sine(self, loads: Loads, inputs: list[Input]) -> tuple[Signals, float, Shown]:
-        sine = SineLoad.of(inputs, list(loads.values()))
+        sine = SineLoad.of(inputs, list(loads.values()), self._tolerance)
         frequencies, plan = sine.blocks[0], sine.programme
         sizes = np.abs(sine.amplitudes(frequencies) * [each.scale for each in inputs]).T
         for each, load, size in zip(inputs, loads.values(), sizes, strict=True):
@@ -160,7 +160,7 @@ class VibrationEvents:
         sine.describe(self._notes)
         unit = ", g" * all(each.unit for each in inputs)
         shown = Shown("Hz", frequencies, self._named(inputs, sizes), f"Amplitude{unit}")
-        return *sine.signals(self._tolerance), shown
+        return *sine.signals(), shown
 
     def _transient(
         self, loads: Loads, inputs: list[Input], maker: SignalMaker
@@ -265,12 +265,15 @@ class VibrationEvents:
             )
         if not (dynamics and modes):
             return
+        loads = [*self._job.load, *(load for event in self._job.event for load in event.load)]
         has_force = any(each.mass is None for each in self._inputs.excitations)
         unused = dict.fromkeys(() if self._inputs.masses else _OF_BASE_MOTION, "no load has base")
         if dynamics.participation and self._inputs.masses:
             unused["listing"] = "participation is given"
         if not has_force:
             unused["static_correction"] = "it is for forces. For base, give the load a static_case"
+        elif all(load.case is None for load in loads):
+            unused["static_correction"] = "no load has a case"
         for key, reason in unused.items():
             if getattr(dynamics, key) is not None:
                 self._notes.warn(f"dynamics.{key} has no effect, as {reason}.", Effect.KEY_UNUSED)

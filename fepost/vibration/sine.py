@@ -12,10 +12,12 @@ from ..errors import JobError
 from ..job import Load
 from ..loads.signals import Signals, samples_per_period
 from .psd import Breakpoints, breakpoints_of
-from .quadrature import gauss_points, panel_edges, trapezoid_weights
+from .quadrature import fewest_points, panel_edges, trapezoid_weights
 from .transfer import Input, Modal, channels_of, modes_of, solved_frequencies, transfer_matrix
 
 _GAUSS_POINTS = 3
+# A panel gets fewer if no mode's damage moves by over this share of the tolerance, at these slopes.
+_THINNING, _SLOPES = 0.3, (3, 6, 14)
 _UNEXCITED = 1e-3  # a mode whose peak is below this share of the highest needs no points of its own
 # A frequency with less than this share of each mode's damage, at this slope, gets few samples.
 _MINOR_SHARE, _FLAT_SLOPE, _FEW_SAMPLES = 0.003, 3, 12
@@ -90,9 +92,10 @@ class SineLoad:
     inputs: list[Input]
     loads: list[Load]
     programme: Programme
+    tolerance: float
 
     @classmethod
-    def of(cls, inputs: list[Input], loads: list[Load]) -> "SineLoad":
+    def of(cls, inputs: list[Input], loads: list[Load], tolerance: float) -> "SineLoad":
         first, *others = (
             programme_of(*pair) for pair in zip(loads, (e.key for e in inputs), strict=True)
         )
@@ -101,7 +104,7 @@ class SineLoad:
                 f"Sines that act with {inputs[0].key} need the same {', '.join(_TIMING)}. Give those that"
                 " act in turn an [[event]] each, and those of different frequencies as one history."
             )
-        return cls(inputs, loads, first)
+        return cls(inputs, loads, first, tolerance)
 
     def amplitudes(self, frequencies: Floats) -> Floats:
         """(frequencies, inputs), without the loads' scales."""
@@ -143,6 +146,21 @@ class SineLoad:
         responds = peaks > _UNEXCITED * peaks.max()
         return modes.frequencies[responds], modes.damping[responds]
 
+    def _damage_densities(self, frequencies: Floats) -> Floats:
+        """(frequencies, functions): per Hz, of each mode alone and of a stress that follows each input."""
+        sizes = np.abs(np.c_[self._modal_stress(frequencies), self.amplitudes(frequencies)])
+        cycles = frequencies * self.programme.seconds_per_hertz(frequencies)
+        return cycles[:, None] * np.hstack([sizes**slope for slope in _SLOPES])
+
+    def _points(self, corners: Floats) -> tuple[Floats, Floats]:
+        """Each costs a cycle on every plane of every node. A fatigue limit needs those on a peak."""
+        resonances, damping = self._excited()
+        edges = panel_edges(corners, resonances, damping)
+        middles = (edges[:-1, None] + edges[1:, None]) / 2
+        on_a_peak = np.any(np.abs(middles / resonances - 1) < damping, axis=1)
+        error = _THINNING * self.tolerance
+        return fewest_points(edges, _GAUSS_POINTS, self._damage_densities, error, on_a_peak)
+
     @cached_property
     def blocks(self) -> tuple[Floats, Floats]:
         """Frequencies, and the cycles at each: dn = f dt."""
@@ -156,17 +174,17 @@ class SineLoad:
             frequencies = np.union1d(edges, np.clip(solved, plan.low, plan.high))
             widths = trapezoid_weights(frequencies)
         else:
-            frequencies, widths = gauss_points(panel_edges(edges, *self._excited()), _GAUSS_POINTS)
+            frequencies, widths = self._points(edges)
         return frequencies, frequencies * widths * plan.seconds_per_hertz(frequencies)
 
-    def _angles(self, tolerance: float) -> list[Floats]:
+    def _angles(self) -> list[Floats]:
         """For each frequency. One lies on the peak of the mode that responds most."""
         frequencies, cycles = self.blocks
         stress = self._modal_stress(frequencies)
         peaks = -np.angle(np.sum(stress**2, axis=1)) / 2
-        counts = np.full(len(cycles), samples_per_period(tolerance))
+        counts = np.full(len(cycles), samples_per_period(self.tolerance))
         if not self.programme.is_dwell:  # missed peaks average out over its many frequencies
-            counts[:] = 4 * math.ceil(1.2 / math.sqrt(tolerance))
+            counts[:] = 4 * math.ceil(1.8 / math.sqrt(self.tolerance))
         if not self.programme.is_dwell and modes_of(self.inputs):
             damage = cycles[:, None] * np.abs(stress) ** _FLAT_SLOPE
             totals = np.maximum(damage.sum(axis=0), _UNEXCITED * damage.sum())
@@ -174,9 +192,9 @@ class SineLoad:
         pairs = zip(peaks, counts, strict=True)
         return [peak + 2 * np.pi * (np.arange(n) / n - 0.25) for peak, n in pairs]
 
-    def signals(self, tolerance: float) -> tuple[Signals, float]:
+    def signals(self) -> tuple[Signals, float]:
         """Also how often they come. A dwell is one period, and each block of a sweep is one."""
-        (frequencies, cycles), angles = self.blocks, self._angles(tolerance)
+        (frequencies, cycles), angles = self.blocks, self._angles()
         sizes = [len(each) for each in angles]
         turned = np.repeat(self.response(frequencies), sizes, axis=0).T * np.exp(
             1j * np.concatenate(angles)
