@@ -115,7 +115,7 @@ _COHERENCE = one_or_several(Annotated[Number, Field(ge=0, le=1)], "from 0 to 1, 
 _FREQUENCY = one_or_several(Positive, "a number above 0, or for a sweep [low, high] in Hz")
 _DAMPING = one_or_several(
     Annotated[Number, Field(ge=1e-5, lt=1)],
-    "a ratio above 0 and below 1, such as 0.02 for 2% of critical damping; or one for each mode",
+    "a ratio from 1e-5 to below 1, such as 0.02 for 2% of critical damping; or one for each mode",
 )
 FROM_HISTORY = "from-history"
 _OF_SWEEPS = ("octaves_per_minute", "hertz_per_second")
@@ -160,7 +160,7 @@ class Load(Table):
     """
 
     case: PositionOrName | None
-    """Left out where the load has a `base`."""
+    """Left out where the load has a `base`, or only a `modal_force`."""
     relative_to: PositionOrName | None = None
     """A case whose stress is taken off, such as a preload."""
     negative_case: PositionOrName | None = None
@@ -200,7 +200,7 @@ class Load(Table):
     static_case: PositionOrName | None = None
     """1 g of gravity along the base's axis, for the modes that were not solved."""
     modal_force: Annotated[Numbers, _SIGNED] | None = None
-    """φᵀF of the case's force for each mode, in the solver's units."""
+    """φᵀF of the force for each mode, in the solver's units."""
     dynamic: bool | None = None
     """Whether the case's force acts through the modes."""
     from_rest: bool | None = None
@@ -222,7 +222,7 @@ class Load(Table):
         """Whether it is a sine dwell or sweep."""
         is_sweep = isinstance(self.amplitude, tuple) or isinstance(self.frequency, tuple)
         is_timed = self.duration or any(getattr(self, key) for key in _OF_SWEEPS)
-        return bool(self.amplitude and (is_sweep or is_timed or self.base))
+        return bool(self.amplitude and (is_sweep or is_timed or self.case is None))
 
     @property
     def _periods(self) -> float:
@@ -236,9 +236,11 @@ class Load(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _base_needs_no_case(cls, keys: Any) -> Any:
-        has_base = isinstance(keys, Mapping) and keys.get("base") is not None
-        return {"case": None, **keys} if has_base else keys
+    def _modes_need_no_case(cls, keys: Any) -> Any:
+        drives_modes = isinstance(keys, Mapping) and any(
+            keys.get(key) is not None for key in ("base", "modal_force")
+        )
+        return {"case": None, **keys} if drives_modes else keys
 
     @field_validator("frequency")
     @classmethod
@@ -251,7 +253,11 @@ class Load(Table):
 
     @model_validator(mode="after")
     def _acts_in_one_way(self) -> Self:
-        if (self.case is None) == (self.base is None):
+        if self.case is None and self.base is None and self.modal_force is not None:
+            for key in ("relative_to", "negative_case", "spectrum"):
+                if getattr(self, key) is not None:
+                    raise ValueError(f"'{key}' needs a load with 'case'")
+        elif (self.case is None) == (self.base is None):
             raise ValueError("needs either 'case' or 'base'")
         of_a_case = ("relative_to", "negative_case", "modal_force", "dynamic", "spectrum")
         for key in of_a_case if self.base else ("static_case",):

@@ -103,7 +103,7 @@ def test_from_a_modal_result_to_a_life_on_the_command_line(command, examples, tm
 
 
 def test_init_puts_modes_on_a_shaker(command, calculix, tmp_path):
-    solved(tmp_path, beam() + SOLID + HELD + MODES)
+    solved(tmp_path, beam(kind="C3D8") + SOLID + HELD + MODES)
     assert command("init", "part.frd", "--material", "6082-T6")[0] == 0
     status, printed, _ = command("run", "job.toml", "--no-picture", "--no-report")
     assert status == 0 and "on base z, of 6.058" in printed and "By rainflow" in printed

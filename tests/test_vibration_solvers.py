@@ -15,6 +15,7 @@ from slow_spectra import CURVE, flat, mises_squared, stress_response
 
 import fepost
 from fepost.assessment.plan import make_plan
+from fepost.readers.modal_listings import read_listing
 from fepost.vibration.transfer import transfer_matrix
 
 MODES = step("", "*FREQUENCY, STORAGE=YES\n8\n", output="*NODE FILE\nU\n*EL FILE\nS\n")
@@ -177,9 +178,9 @@ def test_calculix_default_of_20_points_is_suspected(reference, calculix, tmp_pat
     assert result.hotspots[0].life < 0.7 * expected["z 0.1"]["life_s_von_mises"]["dirlik"]
 
 
-def beam(length=1.0):
+def beam(length=1.0, kind="C3D8I"):
     """A cantilever of 100 × 10 × 6 mm, with its lengths times a factor."""
-    cards, ids, points = bricks((10, 1, 1), np.array([100, 10, 6]) * length, "C3D8I")
+    cards, ids, points = bricks((10, 1, 1), np.array([100, 10, 6]) * length, kind)
     sets = node_set("ROOT", ids[points[:, 0] == 0]) + node_set(
         "TIP", ids[points[:, 0] > 99 * length]
     )
@@ -263,7 +264,7 @@ def test_printed_modes_have_the_frequencies_of_their_step(calculix, tmp_path):
     """The print gives each mode the time of its step. A prop makes the second step's differ."""
     output = "*EL FILE\nS\n*EL PRINT, ELSET=ALL\nS\n"
     modes = [step(more, "*FREQUENCY\n3\n", output=output) for more in ("", "*BOUNDARY\nTIP, 3\n")]
-    path = solved(tmp_path, beam() + SOLID + HELD + "".join(modes))
+    path = solved(tmp_path, beam(kind="C3D8") + SOLID + HELD + "".join(modes))
     printed, stored = fepost.read(path.with_suffix(".dat")), fepost.read(path)
     assert [case.time for case in printed._cases] == pytest.approx(
         [case.time for case in stored._cases], rel=1e-6
@@ -282,13 +283,14 @@ def test_numbers_of_modes_are_not_taken_for_frequencies(pushed, times):
         fepost.run(job(replace(pushed, _cases=tuple(modes)), noise(base="z")))
 
 
-def test_the_same_beam_in_metres_kilograms_and_pascals(pushed, tmp_path):
+def test_the_same_beam_in_metres_kilograms_and_pascals(calculix, tmp_path):
     solid = SOLID.replace("200000", "2e11").replace("7.85e-9", "7850")
-    path = solved(tmp_path, beam(1e-3) + solid + HELD + step(PUSH) + MODES)
+    path = solved(tmp_path, beam(1e-3, "C3D8") + solid + HELD + step(PUSH) + MODES)
+    usual = solved(tmp_path, beam(1, "C3D8") + SOLID + HELD + step(PUSH) + MODES, name="usual")
     for load in (noise(base="z"), noise(case=1)):
         metric = fepost.run(job({"file": path, "stress_unit": "Pa", "length_unit": "m"}, load))
         np.testing.assert_allclose(
-            metric.rms_stress, fepost.run(job(pushed, load)).rms_stress, rtol=1e-3
+            metric.rms_stress, fepost.run(job(usual, load)).rms_stress, rtol=1e-3
         )
 
 
@@ -306,6 +308,63 @@ def test_a_shell_under_base_motion_and_a_force_follows_beam_theory(calculix, tmp
         assert np.nanmax(fepost.run(job(path, dwell)).peak_stress) == pytest.approx(
             25 * static, rel=0.01
         )
+
+
+def test_calculix_steady_state_with_a_force_on_a_shell_is_doubted(calculix, tmp_path):
+    cards, ids, points = quads((4, 1), lambda u, v: (200 * u, 10 * v, 0), "S8R")
+    sets = node_set("ROOT", ids[points[:, 0] == 0]) + node_set("TIP", ids[points[:, 0] == 200])
+    deck = cards + sets + MATERIAL + "*SHELL SECTION, ELSET=ALL, MATERIAL=STEEL\n2\n"
+    deck += "*BOUNDARY\nROOT, 1, 6\n" + MODES
+    for load, is_doubted in (("*CLOAD\nTIP, 3, 0.1\n", True), ("*DLOAD\nALL, P, 1e-3\n", False)):
+        path = solved(tmp_path, deck + step(DAMPING + load, "*STEADY STATE DYNAMICS\n20, 30, 9\n"))
+        result = fepost.run(job(path, noise(high=30, case="step 2"), False))
+        assert bool(about(result, "applies such a force wrongly")) == is_doubted
+
+
+def test_a_mode_that_is_left_out_under_a_force(pushed):
+    force, kept = noise(case=1), [2, *range(4, 10)]
+    cases = replace(pushed, _cases=tuple(replace(case, file=None) for case in pushed._cases))
+    for tables in (
+        job(pushed, force, {"modes": kept}),
+        job(cases, force, {"modes": kept}),  # without a listing
+        job(pushed._keeping([1, *kept]), force),
+    ):
+        assert about(fepost.run(tables), "is not among those in use")
+    assert not about(fepost.run(job(pushed, force)), "is not among those in use")
+    with pytest.raises(fepost.JobError, match="case 1, which is no mode"):
+        fepost.run(job(pushed, force, {"modes": "1-9"}))
+
+
+def test_gravity_along_another_axis_is_refused(calculix, tmp_path):
+    falls = [
+        step(f"*DLOAD, OP=NEW\nALL, GRAV, 9806.65, {to}\n") for to in ("0, 0, -1", "0, 0.6, 0.8")
+    ]
+    model = fepost.read(solved(tmp_path, beam(kind="C3D8") + SOLID + HELD + MODES + "".join(falls)))
+    for base, case in (("z", 9), ([0, 3, 4], 10)):
+        fepost.run(job(model, noise(base=base, static_case=case)))
+    for base, case in (("y", 9), ("x", 9), ([0, -3, 4], 10)):
+        with pytest.raises(fepost.JobError, match="gravity along the base's axis"):
+            fepost.run(job(model, noise(base=base, static_case=case)))
+
+
+def test_calculix_factors_of_incompatible_modes_are_refused(calculix, tmp_path):
+    path = solved(tmp_path, beam() + SOLID + HELD + MODES)
+    mass = read_listing(path.with_suffix(".dat"))[0].total_mass[2]
+    assert mass > 8 * 100 * 10 * 6 * 7.85e-9  # CalculiX's fault, which this guards against
+    with pytest.raises(fepost.JobError, match=r"C3D8I elements.*three times too large.*C3D20R"):
+        fepost.run(job(path, noise(base="z")))
+    path.with_suffix(".inp").unlink()
+    assert about(fepost.run(job(path, noise(base="z"))), "Keep the .inp beside")
+
+
+def test_forces_on_a_free_beam(calculix, tmp_path):
+    model = fepost.read(solved(tmp_path, beam() + SOLID + MODES))
+    own, elastic = model._case(7).time, {"modes": "7-8"}
+    dwell = {"modal_force": [2, 0], "amplitude": 3, "frequency": own, "duration": 1}
+    result = fepost.run(job(model, dwell, elastic))
+    expected = 25 * 6 / (2 * np.pi * own) ** 2 * np.sqrt(mises_squared(model.stress(7)).max())
+    assert np.nanmax(result.peak_stress) == pytest.approx(expected, rel=1e-3)
+    assert not about(result, "is not among those in use")
 
 
 def test_a_free_beam_and_a_pressure_are_refused(calculix, tmp_path):

@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 from builders import tensor
 from scipy.signal import lsim
-from slow_spectra import CURVE, GRAVITY, magnified, shaken
+from slow_spectra import (
+    CURVE,
+    GRAVITY,
+    dirlik_rate,
+    flat,
+    magnified,
+    moments_of,
+    oscillator,
+    shaken,
+)
 
 import fepost
 
@@ -42,3 +51,57 @@ def test_a_shock_resolves_the_mode_of_a_light_part():
     expected = fepost.assess(tensor(stress), {"sn": CURVE}, "normal-stress", mean_stress="none")
     result = fepost.run(housing_with_a_lead(load, 1e-4))
     assert result.damage[1] == pytest.approx(expected.damage, rel=0.02)
+
+
+def test_a_sweep_through_several_modes_is_as_close_as_documented_at_every_node():
+    rng, frequencies = np.random.default_rng(1), np.array([90, 310, 1200, 2300, 6000.0])
+    per_g = rng.standard_normal((5, 40)) * 10 ** rng.uniform(-1.5, 0.5, (5, 40))
+    modes = np.zeros((5, 40, 6))
+    modes[:, :, 0] = per_g * (2 * np.pi * frequencies[:, None]) ** 2 / GRAVITY
+    f = np.linspace(20, 2000, 20_000)
+    amplitudes = 4 * abs(magnified(f[:, None], frequencies) @ per_g)
+    expected = 60 / math.log(2) * np.trapezoid((amplitudes / 200) ** 6 / 1e6, f, axis=0)
+    result = fepost.run(shaken(modes, frequencies, SWEEP, method="normal-stress"))
+    assert result.damage == pytest.approx(expected, rel=0.015, abs=0)
+
+
+def test_modal_forces_need_no_static_case():
+    modes = np.array([[tensor(10 * (2 * np.pi * 100) ** 2)], [tensor(0)]])
+    load = {"modal_force": [3, 0], "amplitude": 5, "frequency": 60, "duration": 1}
+    job = shaken(modes, [100, 900], load, method="normal-stress")
+    del job["dynamics"]["participation"]
+    result = fepost.run(job)
+    assert result.peak_stress[0] == pytest.approx(150 * abs(magnified(60)), rel=1e-3)
+    assert not result.warnings
+    for keys, words in (
+        ({"modal_force": [0, 0]}, "zero for every"),
+        ({"relative_to": 1}, "'case'"),
+    ):
+        with pytest.raises(fepost.JobError, match=words):
+            fepost.run(job | {"load": load | keys})
+
+
+def test_a_psd_file_with_its_columns_swapped_is_refused(tmp_path):
+    (path := tmp_path / "psd.csv").write_text("PSD [g^2/Hz],Frequency [Hz]\n1,20\n40,2000\n")
+    with pytest.raises(fepost.FileError, match="put the frequency first"):
+        fepost.run(oscillator({"base": "z", "psd": path, "duration": 1}))
+
+
+@pytest.mark.parametrize("amplitude", [0.1, 1, 4])
+def test_the_safety_factor_on_noise_and_a_sweep_whichever_leads(amplitude):
+    f = np.linspace(20, 2000, 40_000)
+    per_g = 2 * abs(magnified(f))
+    of_noise = 600 * dirlik_rate(moments_of(f, 0.04 * per_g**2))
+    of_sweep = 60 / math.log(2) * np.trapezoid((amplitude * per_g / 200) ** 6 / 1e6, f)
+    material = {
+        "sn": CURVE,
+        "ultimate_strength": 2000,
+    }  # with a rule for the mean, planes are searched
+    keys = {"method": "normal-stress", "mean_stress": "goodman", "target_life": 4}
+    job = oscillator([], material=material, **keys)
+    job["event"] = [
+        {"name": "noise", "load": {"base": "z", "psd": flat(0.04), "duration": 600}},
+        {"name": "sweep", "load": SWEEP | {"amplitude": amplitude}},
+    ]
+    expected = (4 * (of_noise + of_sweep)) ** (-1 / 6)
+    assert fepost.run(job).safety_factor[0] == pytest.approx(expected, rel=3e-3)

@@ -38,7 +38,7 @@ duration = 3600              # seconds in one repeat
 def _mass_shares(model: Model) -> tuple[Modes, Floats]:
     """(modes, 3): the effective mass over the total, or NaN if the listing gives none."""
     modes = Modes(model, Dynamics(damping=0.02), Path(), Notes())
-    factors, total, _ = modes.listed()
+    factors, total = modes.listed()
     return modes, factors**2 / total
 
 

@@ -98,7 +98,7 @@ def _takes_parts_apart(loads: list[Load], model: Model) -> bool:
     """Whether the job has loads both for a real part and for an imaginary one."""
     if not any(case.kind is Kind.IMAGINARY for case in model._cases):
         return False
-    plain = (load for load in loads if not (load.base or load.psd is not None or load._has_hertz))
+    plain = (load for load in loads if load.case and load.psd is None and not load._has_hertz)
     kinds = {model._case(channel_of(load, "load", model, Notes()).case).kind for load in plain}
     return Kind.IMAGINARY in kinds and not kinds.isdisjoint((Kind.REAL, Kind.MODE))
 

@@ -1,5 +1,6 @@
 """The point forces that act in a static step of a CalculiX deck. Faults raise ValueError."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -25,6 +26,12 @@ def _nodes_of(name: str, sets: dict[str, list[int]]) -> list[int]:
 def _node_sets(path: Path) -> dict[str, list[int]]:
     mesh = read_deck(path, for_sets=True).mesh
     return {name.upper(): mesh.node_ids[nodes].tolist() for name, nodes in mesh.sets.nodes.items()}
+
+
+def step_number(step: str) -> int | None:
+    """In the deck, from the name that a step has in the result."""
+    found = re.search(r"step (\d+)$", step)
+    return int(found[1]) if found else None
 
 
 def point_forces(path: Path, step: int) -> dict[int, Floats]:

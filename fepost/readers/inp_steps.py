@@ -36,6 +36,7 @@ class DeckStep:
     carried: Acting  # what earlier steps leave in it
     procedure: str = ""
     period: float = 0.0
+    has_point_forces: bool = False  # of its own
 
 
 @dataclass
@@ -64,6 +65,7 @@ class DeckFacts:
 
     def _take_loads(self, card: Card, step: DeckStep) -> None:
         kind, place = _LOADS[card.keyword]
+        step.has_point_forces |= kind == "force" and bool(card.data.strip())
         if card.name("OP") == "NEW":
             for loads in (step.carried, self._acting):
                 for load in [load for load in loads if load[0] == kind]:

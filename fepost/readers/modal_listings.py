@@ -31,6 +31,7 @@ class ModalTable(NamedTuple):
     masses: Floats  # generalised; NaN if the listing does not give them
     factors: Floats  # (modes, 3), along x, y and z
     total_mass: Floats  # (3,); NaN if the listing does not give it
+    is_of_calculix: bool = False
 
 
 def find_listing(result: Path) -> Path | None:
@@ -87,6 +88,7 @@ def _of_calculix(found: dict[str, list[list[float]]]) -> ModalTable:
         np.full(len(modes), np.nan),
         np.array([factors[number][1:4] for number in modes]),
         np.array(mass[0][:3]),
+        is_of_calculix=True,
     )
 
 

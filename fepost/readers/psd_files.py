@@ -9,7 +9,7 @@ from ..core.arrays import Floats
 from ..errors import FileError, listing
 from .tables import read_table
 
-_NOT_HERTZ = re.compile(r"rad|khz|rpm|^\W*(time|t|zeit)(?![a-z])", re.IGNORECASE)
+_NOT_HERTZ = re.compile(r"rad|khz|rpm|/ ?hz|^\W*(time|t|zeit)(?![a-z])", re.IGNORECASE)
 _NO_DENSITY = re.compile(r"(?<![a-z])db(?![a-z])|rad|sqrt|√", re.IGNORECASE)
 
 
@@ -30,7 +30,7 @@ def read_psd(
     )
     if index == 0 or _NOT_HERTZ.search(first) or _NO_DENSITY.search(own.replace("radial", "")):
         raise FileError(
-            f"{path} has '{own}' over '{first}', and a PSD is in unit²/Hz over Hz. Convert it. If it is a"
-            ' history, give it as history, with psd = "from-history".'
+            f"{path} has '{own}' over '{first}', and a PSD is in unit²/Hz over Hz. Convert it, or put"
+            ' the frequency first. If it is a history, give it as history, with psd = "from-history".'
         )
     return np.column_stack([table.numbers(0), table.numbers(index)]), own

@@ -13,9 +13,10 @@ from ..job import Dynamics, Load
 from ..loads.load_channels import LoadChannel, channel_of, state_of
 from ..model import Kind, Model
 from . import modal_forces, responses
+from .calculix_faults import check_forces_on_shells
 from .modes import Modes
 from .transfer import Input, Modal, Solved, Static
-from .truncation import Excitation, agrees, static_share
+from .truncation import Excitation, agrees, other_gravity, static_share
 
 _STATIC_BELOW = 1 / 3  # of the first mode's frequency, where a response is 12% above the static one
 _NO_MASS = 1e-9  # of the total
@@ -65,6 +66,12 @@ class InputMaker:
         if self._model._case(position).kind not in (Kind.STATE, Kind.PERTURBATION):
             raise JobError(f"{key}.static_case must be a static case, with 1 g of gravity.")
         transfer = replace(transfer, static=LoadChannel(position, load.fixed))
+        if (found := other_gravity(transfer, modal_forces.direction_of(load))) is not None:
+            raise JobError(
+                f"{key}.static_case does not have its gravity along the base's axis: the modes show it"
+                f" mainly along {'xyz'[int(np.abs(found).argmax())]}. Name a case with 1 g along the"
+                " base's axis, and no other load."
+            )
         share = self._static_share(transfer)
         if share is not None and not agrees(abs(share)):
             raise JobError(
@@ -130,6 +137,9 @@ class InputMaker:
             )
         if load.base is not None:
             return self._of_base(load, key)
+        if load.case is None:
+            forces = modal_forces.as_given(load, key, self.modes)
+            return Input(key, "modal force", "", load.scale, Modal(self.modes, forces, load.fixed))
         if load.negative_case is not None:
             raise JobError(
                 f"{key} has a negative_case, and vibration needs a linear part. Remove it; or give the"
@@ -151,12 +161,13 @@ class InputMaker:
                 " solver applied another, divide that out with scale."
             )
             response = responses.solved_response(load, key, positions, model)
+            check_forces_on_shells(model._case(positions[0]), key, self._notes)
             return Input(key, f"response {load.case}", "", load.scale, response)
         channel = channel_of(load, key, model, self._notes)
         if model._case(channel.case).is_mode:
             raise JobError(
                 f"{key}: case {channel.case} is a mode, which has no size of its own. Drive the modes with"
-                ' base = "z", or with the static case of a force.'
+                ' base = "z", with the static case of a force, or with modal_force in place of case.'
             )
         transfer = self._of_force(load, key, channel) if takes_modes else Static(channel)
         return Input(key, f"case {channel.case}", "", load.scale, transfer)

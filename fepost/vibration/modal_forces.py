@@ -1,14 +1,12 @@
 """The force that an input puts on each mode, per unit of generalised mass."""
 
-import re
-
 import numpy as np
 
 from ..core.arrays import Floats
 from ..errors import JobError
 from ..job import Load
 from ..loads.load_channels import LoadChannel
-from ..readers.deck_forces import point_forces
+from ..readers.deck_forces import point_forces, step_number
 from .modes import Modes, for_each_mode
 
 _HOW_TO_GIVE = (
@@ -32,13 +30,13 @@ def _from_deck(position: int, key: str, modes: Modes) -> Floats:
     """φⱼᵀF, with the forces of the case's step."""
     model, case = modes.model, modes.model._case(position)
     shapes = [model._case(mode).displacement for mode in modes.positions]
-    step = re.search(r"step (\d+)$", case.step)
+    step = step_number(case.step)
     try:
         if case.deck is None or step is None:
             raise ValueError("no CalculiX deck lies beside the result")
         if not all(shapes):
             raise ValueError("the modes have no displacements (ask for U under *NODE FILE)")
-        forces = point_forces(case.deck, int(step[1]))
+        forces = point_forces(case.deck, step)
         places = [model._nodes_called(node) for node in forces]
         if lost := [node for node, at in zip(forces, places, strict=True) if not len(at)]:
             raise ValueError(f"it loads node {lost[0]}, which the result lacks")
@@ -59,12 +57,19 @@ def _from_deck(position: int, key: str, modes: Modes) -> Floats:
     return work / model._to_millimetres
 
 
+def as_given(load: Load, key: str, modes: Modes) -> Floats:
+    """pⱼ = φⱼᵀF / mⱼ, from the load's own φⱼᵀF."""
+    work = for_each_mode(load.modal_force, len(modes.positions), f"{key}.modal_force")
+    if not work.any():
+        raise JobError(f"{key}.modal_force is zero for every mode. Give φᵀF, or remove the load.")
+    return work / modes.masses
+
+
 def of_case(load: Load, key: str, channel: LoadChannel, modes: Modes) -> Floats:
     """pⱼ = φⱼᵀF / mⱼ."""
     if load.modal_force is not None:
-        work = for_each_mode(load.modal_force, len(modes.positions), f"{key}.modal_force")
-    else:
-        work = _from_deck(channel.case, key, modes)
-        if channel.relative_to:
-            work = work - _from_deck(channel.relative_to, key, modes)
+        return as_given(load, key, modes)
+    work = _from_deck(channel.case, key, modes)
+    if channel.relative_to:
+        work = work - _from_deck(channel.relative_to, key, modes)
     return work / modes.masses

@@ -10,10 +10,11 @@ import numpy as np
 from ..core.arrays import Floats, Integers
 from ..core.files import locate
 from ..core.notes import Effect, Notes, counted, in_figures
-from ..errors import FileError, JobError, listing
+from ..errors import FepostError, FileError, JobError, listing
 from ..job import Dynamics
 from ..model import Model, span
 from ..readers.modal_listings import ModalTable, find_listing, read_listing
+from .calculix_faults import check_participation
 
 _GRAVITY = 9806.65  # mm/s²
 _SAME_FREQUENCY = 2e-5  # listings print seven digits
@@ -72,6 +73,11 @@ def _frequencies(model: Model, positions: list[int], dynamics: Dynamics, notes: 
     if _are_mere_counts(of_file):
         of_file = [None] * len(cases)
     if dynamics.frequencies is None:
+        others = [n for n, case in zip(positions, cases, strict=True) if not case.is_mode]
+        if 0 < len(others) < len(cases):
+            raise JobError(
+                f"dynamics.modes names case {others[0]}, which is no mode. Leave it out."
+            )
         if None in of_file:
             raise JobError(
                 f"{model._origin} does not give the frequencies of its modes. Give them in Hz, as"
@@ -96,10 +102,9 @@ def _rigid_count(frequencies: Floats) -> int:
 def _refuse_rigid(frequencies: Floats, origin: str) -> None:
     if count := _rigid_count(frequencies):
         raise JobError(
-            f"{origin} has {counted(count, 'rigid-body mode')}, at"
-            f" {in_figures(np.sort(frequencies)[count - 1])} Hz or less, so the part is not held. Fix"
+            f"{origin} has {counted(count, 'rigid-body mode')} near 0 Hz, so the part is not held. Fix"
             " it where the base moves it, and solve again. For forces on a free part, leave those"
-            " cases out with modes under [dynamics], and give modal_force."
+            " cases out with modes under [dynamics], and give the load modal_force in place of case."
         )
 
 
@@ -123,7 +128,6 @@ class Participation:
     factors: Floats  # (modes, 3): γ = φᵀ M r / φᵀ M φ, with r a unit translation
     total_mass: Floats  # (3,)
     gravity: float
-    left_out: Floats  # the frequencies of the listing's other modes
 
 
 class Modes:
@@ -183,8 +187,9 @@ class Modes:
             rows.append(int((is_own if is_own.any() else fits).argmax()))
         return np.array(rows)
 
-    def listed(self) -> tuple[Floats, Floats, Floats]:
-        """From the solver's listing: the factors, the total mass, and the frequencies not in use."""
+    @cached_property
+    def _listing(self) -> tuple[Path, ModalTable, Integers]:
+        """The solver's listing, its table of these modes, and their rows in that."""
         source, named = self.model._case(self.positions[0]).file, self.dynamics.listing
         path = locate(named, self._folder) if named else source and find_listing(source)
         if not path or not (tables := read_listing(path)):
@@ -192,14 +197,34 @@ class Modes:
             raise JobError(f"{where} participation factors, which base needs. {_HOW_TO_GIVE}")
         for table in tables:
             if (rows := self._rows_in(table)) is not None:
-                break
-        else:
-            raise FileError(
-                f"{path} is from another run than {self.model._origin}: its modes lie at"
-                f" {listing((f'{f:.7g}' for f in tables[0].frequencies), 3)} Hz, and those of the"
-                f" result at {listing((f'{f:.7g}' for f in self.frequencies), 3)} Hz. The signs of"
-                " the modes differ from run to run, so take both files from one."
-            )
+                return path, table, rows
+        raise FileError(
+            f"{path} is from another run than {self.model._origin}: its modes lie at"
+            f" {listing((f'{f:.7g}' for f in tables[0].frequencies), 3)} Hz, and those of the"
+            f" result at {listing((f'{f:.7g}' for f in self.frequencies), 3)} Hz. The signs of"
+            " the modes differ from run to run, so take both files from one."
+        )
+
+    @cached_property
+    def left_out(self) -> Floats:
+        """The frequencies of the run's other elastic modes, as its listing or its result has them."""
+        try:
+            _, table, rows = self._listing
+            known, others = table.frequencies, np.delete(table.frequencies, rows)
+        except FepostError:  # only base motion needs a listing
+            step = self.model._case(self.positions[0]).step
+            own = {
+                position: case.time or 0.0
+                for position, case in enumerate(self.model._cases, 1)
+                if case.is_mode and case.step == step
+            }
+            known = np.array(list(own.values()))
+            others = known[~np.isin(list(own), self.positions)]
+        return np.sort(others)[_rigid_count(known) :]
+
+    def listed(self) -> tuple[Floats, Floats]:
+        """From the solver's listing: the factors and the total mass."""
+        path, table, rows = self._listing
         _refuse_rigid(table.frequencies, str(path))
         if np.any(self.masses != 1):
             raise JobError(
@@ -207,20 +232,22 @@ class Modes:
                 " or give participation too."
             )
         self._check_scale(table.masses[rows].tolist())
+        if table.is_of_calculix:
+            check_participation(self.model, self.model._case(self.positions[0]), path, self._notes)
         self.files.append(path)
-        return table.factors[rows], table.total_mass, np.delete(table.frequencies, rows)
+        return table.factors[rows], table.total_mass
 
-    def _given(self) -> tuple[Floats, Floats, Floats]:
+    def _given(self) -> tuple[Floats, Floats]:
         given, count = self.dynamics.participation or {}, len(self.positions)
         columns = [
             for_each_mode(given.get(axis, np.nan), count, f"dynamics.participation.{axis}")
             for axis in ("x", "y", "z")
         ]
-        return np.column_stack(columns), np.full(3, np.nan), np.zeros(0)
+        return np.column_stack(columns), np.full(3, np.nan)
 
     @cached_property
     def participation(self) -> Participation:
-        factors, total, left_out = self._given() if self.dynamics.participation else self.listed()
+        factors, total = self._given() if self.dynamics.participation else self.listed()
         total = np.full(3, self.dynamics.total_mass) if self.dynamics.total_mass else total
         if (excess := np.nan_to_num(self.masses @ factors**2 / total).max()) > 1.02:
             raise JobError(
@@ -228,7 +255,7 @@ class Modes:
                 " not mass-normalised, or the masses are in different units. Give generalised_mass"
                 " under [dynamics], and check total_mass."
             )
-        return Participation(factors, total, _gravity(self.model, self._notes), left_out)
+        return Participation(factors, total, _gravity(self.model, self._notes))
 
     def along(self, direction: Floats, key: str) -> tuple[Floats, float]:
         """The participation factors along a unit vector, and the total mass or NaN."""

@@ -68,7 +68,7 @@ def records_of(
         _check_acceleration(load, name, channel.unit or channel.name, notes)
     (histories, times), first = align(channels, notes), next(iter(channels))
     if times is None:
-        may_be_static = not any(load.base or load.psd for load in loads.values())
+        may_be_static = all(load.case and not load.psd for load in loads.values())
         raise JobError(
             f"{first} needs a time base. Give it a time column or a sample_rate."
             + " If it is too slow to excite the modes, set dynamic = false." * may_be_static

@@ -8,6 +8,7 @@ from ..core.arrays import Floats
 from ..core.notes import Effect, Notes, in_figures
 from ..errors import JobError
 from ..model import Model
+from .modes import Modes
 from .transfer import Modal
 
 # The modes should reach this multiple of a load's highest frequency; and this one, with a static case.
@@ -16,6 +17,7 @@ _MOST_MISSING = 0.15  # of the stress, as the root of strain energy
 _ENOUGH_MASS = 0.9
 # A static case holds once the static stress of its modes. Sums over nodes tell that only roughly.
 _AGREES, _IS_TELLING = (0.6, 1.6), 0.5
+_OFF_THE_AXIS = 0.6  # of 1 g, which is an angle of 35°
 
 
 class Excitation(NamedTuple):
@@ -30,13 +32,35 @@ class Excitation(NamedTuple):
     mass: tuple[float, float] | None  # under base motion: the effective and the total mass
 
 
+def _steady_stress(modes: Modes, coordinates: Floats) -> Floats:
+    """Of all nodes, as one long vector for each row of the modal coordinates."""
+    stress = np.zeros((len(coordinates), 6 * len(modes.model.node_ids)))
+    for position, column in zip(modes.positions, coordinates.T, strict=True):
+        stress += np.outer(column, np.nan_to_num(modes.model.stress(position)))
+    return stress
+
+
+def other_gravity(transfer: Modal, direction: Floats) -> Floats | None:
+    """The direction of gravity in the static case, if the modes show that it is not this one."""
+    assert transfer.static
+    modes, known = transfer.modes, transfer.modes.participation
+    static = np.nan_to_num(transfer.static.stress(modes.model)).ravel()
+    by_axis = _steady_stress(
+        modes, np.nan_to_num(known.factors.T) * known.gravity / modes.circular**2
+    )
+    # Directions in which the modes carry little of this stress cannot tell, and are left out.
+    shapes, sizes, axes = np.linalg.svd(by_axis.T, full_matrices=False)
+    tells = sizes > _IS_TELLING * np.linalg.norm(static)
+    found, asked = (static @ shapes)[tells] / sizes[tells], axes[tells] @ direction
+    miss = min(np.linalg.norm(found - sign * asked) for sign in (1, -1))
+    return found @ axes[tells] if miss > _OFF_THE_AXIS and agrees(np.hypot.reduce(found)) else None
+
+
 def static_share(transfer: Modal, model: Model) -> float | None:
     """How often the static case holds the modes' static stress. None if that is too small to tell."""
     assert transfer.static
     static = np.nan_to_num(transfer.static.stress(model)).ravel()
-    modal = np.zeros_like(static)
-    for position, coordinate in zip(transfer.modes.positions, transfer.at_rest, strict=True):
-        modal += coordinate * np.nan_to_num(model.stress(position)).ravel()
+    modal = _steady_stress(transfer.modes, transfer.at_rest[None])[0]
     overlap, sizes = static @ modal, np.linalg.norm([static, modal], axis=1)
     is_alike = abs(overlap) > _IS_TELLING * sizes.prod()
     return (
@@ -71,8 +95,7 @@ def _check_reach(excitations: list[Excitation], notes: Notes) -> None:
             f" {'within' if last < high else 'near'} that range is missing. {remedy}.",
             Effect.TOO_LONG,
         )
-    left_out = modes.participation.left_out if any(e.mass for e in excitations) else np.zeros(0)
-    if len(skipped := left_out[left_out < min(last, _needed(highest))]):
+    if len(skipped := modes.left_out[modes.left_out < min(last, _needed(highest))]):
         notes.warn(
             f"The solver's mode at {in_figures(skipped[0], 4)} Hz is not among those in use, so its"
             " stress is missing. Keep every mode, and write the stress of each.",
