@@ -357,6 +357,16 @@ def test_calculix_factors_of_incompatible_modes_are_refused(calculix, tmp_path):
     assert about(fepost.run(job(path, noise(base="z"))), "Keep the .inp beside")
 
 
+def test_the_preload_of_modes_is_not_forgotten(calculix, tmp_path):
+    deck = beam(kind="C3D8") + SOLID + HELD + step("*CLOAD\nTIP, 1, 300\n")
+    shaker, words = noise(base="z"), "adds that static stress"
+    path = solved(tmp_path, deck + MODES.replace("*STEP", "*STEP, PERTURBATION"))
+    assert about(fepost.run(job(path, shaker)), words)
+    for mean in (0, 1):
+        assert not about(fepost.run(job(path, [shaker, {"case": 1, "mean": mean}])), words)
+    assert not about(fepost.run(job(solved(tmp_path, deck + MODES), shaker)), words)
+
+
 def test_forces_on_a_free_beam(calculix, tmp_path):
     model = fepost.read(solved(tmp_path, beam() + SOLID + MODES))
     own, elastic = model._case(7).time, {"modes": "7-8"}

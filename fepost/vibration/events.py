@@ -18,6 +18,7 @@ from .cross_spectra import GivenSpectra, InputSpectra, correlation_of
 from .inputs import InputMaker
 from .measured import check_record, welch
 from .moments import RandomLoad
+from .prestress import check_prestress
 from .sine import SineLoad
 from .sources import density_of, records_of
 from .transfer import Input, Modal, Solved, solved_frequencies
@@ -266,6 +267,7 @@ class VibrationEvents:
         if not (dynamics and modes):
             return
         loads = [*self._job.load, *(load for event in self._job.event for load in event.load)]
+        check_prestress(modes, loads, self._notes)
         has_force = any(each.mass is None for each in self._inputs.excitations)
         unused = dict.fromkeys(() if self._inputs.masses else _OF_BASE_MOTION, "no load has base")
         if dynamics.participation and self._inputs.masses:
