@@ -438,3 +438,11 @@ def test_a_set_may_come_before_its_nodes(tmp_path):
     grid = pv.PolyData(POINTS[[0, 4, 6, 2, 1, 5, 7, 3]])
     grid["stress"] = STRESS
     assert fepost.read(grid, mesh=tmp_path / "a.inp").node_sets["FIX"].tolist() == [1, 2, 3, 4]
+
+
+def test_one_field_that_suits_a_wrong_order_by_chance_is_outweighed():
+    """Near a clamp a thin plate has stress across it. With no yy, another order would explain that."""
+    plate = block((12, 12, 2), stress_1=lambda p: (1 + p[:, :1]) * [100.0, 0, 20, 0, 0, 0])
+    assert "speaks for" in fepost.read(plate)._notes.warnings[0]
+    plate["stress_2"] = (1 + plate.points[:, :1]) * [10.0, 0, 0, 100, 0, 0]
+    assert not fepost.read(plate)._notes.warnings

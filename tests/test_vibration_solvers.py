@@ -15,7 +15,10 @@ from slow_spectra import CURVE, flat, mises_squared, stress_response
 
 import fepost
 from fepost.assessment.plan import make_plan
+from fepost.core.notes import Notes
+from fepost.job import Dynamics
 from fepost.readers.modal_listings import read_listing
+from fepost.vibration.modes import Modes
 from fepost.vibration.transfer import transfer_matrix
 
 MODES = step("", "*FREQUENCY, STORAGE=YES\n8\n", output="*NODE FILE\nU\n*EL FILE\nS\n")
@@ -347,10 +350,22 @@ def test_gravity_along_another_axis_is_refused(calculix, tmp_path):
             fepost.run(job(model, noise(base=base, static_case=case)))
 
 
-def test_calculix_factors_of_incompatible_modes_are_refused(calculix, tmp_path):
-    path = solved(tmp_path, beam() + SOLID + HELD + MODES)
-    mass = read_listing(path.with_suffix(".dat"))[0].total_mass[2]
-    assert mass > 8 * 100 * 10 * 6 * 7.85e-9  # CalculiX's fault, which this guards against
+@pytest.mark.parametrize(("unit", "length"), [("mm", 1.0), ("m", 1e-3)])
+def test_calculix_factors_of_incompatible_modes_are_put_right(calculix, tmp_path, unit, length):
+    """By beam theory, a cantilever's first two modes in bending have 61.31% and 18.83% of its mass."""
+    density = 7.85e-9 / length**4
+    solid = SOLID.replace("200000", f"{2e5 / length**2:g}").replace("7.85e-9", f"{density:g}")
+    path, mass = solved(tmp_path, beam(length) + solid + HELD + MODES), 6000 * length**3 * density
+    assert read_listing(path.with_suffix(".dat"))[0].total_mass[2] > 8 * mass  # the fault
+    model = fepost.read(path, length_unit=unit, stress_unit="Pa" if unit == "m" else "MPa")
+    modes = Modes(model, Dynamics(damping=0.02), tmp_path, Notes())
+    shares = np.sort(modes.participation.factors[:, 2] ** 2)[::-1] / mass
+    assert shares[:2] == pytest.approx([0.6131, 0.1883], rel=0.02)
+
+
+def test_calculix_factors_that_cannot_be_put_right_are_refused(calculix, tmp_path):
+    weight = "*ELEMENT, TYPE=MASS, ELSET=WEIGHT\n99, 44\n*MASS, ELSET=WEIGHT\n1e-5\n"
+    path = solved(tmp_path, beam() + weight + SOLID + HELD + MODES)
     with pytest.raises(fepost.JobError, match=r"C3D8I elements.*three times too large.*C3D20R"):
         fepost.run(job(path, noise(base="z")))
     path.with_suffix(".inp").unlink()

@@ -67,8 +67,8 @@ def orders_that_fit(fields: Sequence[Witnesses]) -> tuple[list[Order], str]:
     )
 
 
-def freer_order(grid: pv.UnstructuredGrid, values: Floats, used: Order) -> Order | None:
-    """Another order, if only that leaves the most stressed smooth surface of a solid free of stress."""
+def _stress_across(grid: pv.UnstructuredGrid, values: Floats, orders: list[Order]) -> Floats | None:
+    """By each order: the traction on the most stressed smooth surface of a solid, over the stress."""
     sizes = np.nan_to_num(np.einsum("nc,nc->n", values, values))
     if cell_dimensions(grid).max(initial=0) < 3 or np.ptp(sizes) < 0.2 * sizes.max():
         return None
@@ -79,13 +79,25 @@ def freer_order(grid: pv.UnstructuredGrid, values: Floats, used: Order) -> Order
     if is_smooth.sum() < _FEWEST_SMOOTH:
         return None
     normals, chosen = unit(normals[is_smooth]), nodes[centres][is_smooth]
+    tensors = np.array([matrices(arrange(values[chosen], order)) for order in orders])
+    tractions = np.linalg.norm(np.einsum("onij,nj->oni", tensors, normals), axis=2)
+    return np.quantile(tractions / np.sqrt(sizes[chosen]), 0.7, axis=1)
 
-    def across(order: Order) -> float:
-        tractions = np.einsum("nij,nj->ni", matrices(arrange(values[chosen], order)), normals)
-        return float(np.quantile(np.linalg.norm(tractions, axis=1) / np.sqrt(sizes[chosen]), 0.7))
 
-    best = min(ORDERS, key=across)
-    return best if across(best) < _FREE < across(used) > _LESS_FREE * across(best) else None
+def freer_order(grid: pv.UnstructuredGrid, fields: Sequence[Floats], used: Order) -> Order | None:
+    """Another order, if only that frees the surface of stress in one field, and no field refutes it."""
+    orders = [used, *ORDERS]
+    found = [a for values in fields if (a := _stress_across(grid, values, orders)) is not None]
+    if not found:
+        return None
+    across = np.array(found)
+    of_used = across[:, :1]
+    speaks_for = (across < _FREE) & (of_used > np.maximum(_FREE, _LESS_FREE * across))
+    speaks_against = (of_used < _FREE) & (across > np.maximum(_FREE, _LESS_FREE * of_used))
+    is_freer = speaks_for.any(axis=0) & ~speaks_against.any(axis=0)
+    return (
+        orders[np.where(is_freer, across.sum(axis=0), np.inf).argmin()] if is_freer.any() else None
+    )
 
 
 def warn_of_order(used: Order, others: Sequence[Order], reason: str, notes: Notes) -> None:

@@ -48,6 +48,7 @@ class DeckFacts:
     orientations: dict[str, tuple[str, list[float]] | None] = field(default_factory=dict)
     asks_for_local_axes: bool = False  # in the .frd
     first_yield: float | None = None
+    densities: list[float] = field(default_factory=list)  # of its materials
     has_bolts: bool = False
     is_linear: bool = True  # in its geometry
     _material: str = ""  # the one that the cards now describe
@@ -72,6 +73,9 @@ class DeckFacts:
         """Of a modulus that changes with temperature, the first is kept."""
         if card.keyword == "MATERIAL":
             self._material = card.name("NAME")
+        elif card.keyword == "DENSITY":
+            with suppress(ValueError):
+                self.densities += [row[0] for row in rows_of(card.data)]
         elif card.keyword != "ELASTIC":
             self._element_sets.setdefault(card.name("MATERIAL"), []).append(card.name("ELSET"))
         elif (card.name("TYPE") or "ISO").startswith("ISO"):
@@ -111,7 +115,7 @@ class DeckFacts:
             self.element_types.add(card.name("TYPE"))
         elif card.keyword == "ORIENTATION":
             self.orientations[card.name("NAME")] = _axes(card)
-        elif card.keyword in ("MATERIAL", "ELASTIC", "SOLIDSECTION", "SHELLSECTION"):
+        elif card.keyword in ("MATERIAL", "DENSITY", "ELASTIC", "SOLIDSECTION", "SHELLSECTION"):
             self._take_material(card)
         elif card.keyword == "PLASTIC" and (rows := rows_of(card.data)):
             self.first_yield = min(rows[0][0], self.first_yield or np.inf)

@@ -71,10 +71,8 @@ class FieldFinder:
         if order != usual and len(left) > 1 and order != ORDER:
             warn_of_order(usual, left, reason, self._notes)
             return usual
-        others = (
-            None if on_cells else freer_order(self._grid, each.stress, order) for each in fields[:3]
-        )
-        if (freer := next(filter(None, others), None)) and freer in left:
+        on_nodes = [] if on_cells else [each.stress for each in fields[:3]]
+        if (freer := freer_order(self._grid, on_nodes, order)) and freer in left:
             warn_of_order(order, [freer], "the stress on the free surfaces", self._notes)
         elif order != usual or (reason and (len(left) == 1 or self._usual)):
             self._notes.assume(f"By {reason}, six components are in the order {' '.join(order)}.")

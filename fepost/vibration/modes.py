@@ -14,7 +14,7 @@ from ..errors import FepostError, FileError, JobError, listing
 from ..job import Dynamics
 from ..model import Model, span
 from ..readers.modal_listings import ModalTable, find_listing, read_listing
-from .calculix_faults import check_participation
+from .calculix_faults import inflation_of_factors
 
 _GRAVITY = 9806.65  # mm/s²
 _SAME_FREQUENCY = 2e-5  # listings print seven digits
@@ -232,10 +232,12 @@ class Modes:
                 " or give participation too."
             )
         self._check_scale(table.masses[rows].tolist())
+        inflation = 1.0
         if table.is_of_calculix:
-            check_participation(self.model, self.model._case(self.positions[0]), path, self._notes)
+            mode, mass = self.model._case(self.positions[0]), table.total_mass.max()
+            inflation = inflation_of_factors(self.model, mode, path, mass, self._notes)
         self.files.append(path)
-        return table.factors[rows], table.total_mass
+        return table.factors[rows] / inflation, table.total_mass / inflation**2
 
     def _given(self) -> tuple[Floats, Floats]:
         given, count = self.dynamics.participation or {}, len(self.positions)
