@@ -121,8 +121,35 @@ def test_implausible_limits_are_refused(limits, message):
         fepost.material({"name": "steel:600", **limits})
 
 
-def test_a_torsion_curve_that_is_flat_at_the_limit_gets_a_warning():
-    material = {"name": "2024-T4", "fatigue_limit": 140, "fatigue_limit_shear": 90}
-    assert "almost flat" in torsion(90, material, "brown-miller").warnings[0]
-    point = torsion(90, material)
-    assert point.life == pytest.approx(1e6, rel=0.01) and not point.warnings
+@pytest.mark.parametrize("method", ["auto", "fatemi-socie", "brown-miller"])
+@pytest.mark.parametrize("limits", [{"fatigue_limit": 140}, {}])
+def test_a_torsion_curve_that_is_flat_at_the_limit_is_followed(method, limits):
+    point = torsion(90, {"name": "2024-T4", "fatigue_limit_shear": 90, **limits}, method)
+    # The life table's rows lie 6% apart, and the turned curve has a kink at the limit.
+    assert 0.8e6 < point.life < 1.06e6 and not point.warnings
+
+
+@pytest.mark.parametrize("method", ["auto", "brown-miller", "jiang", "fatemi-socie", "findley"])
+def test_curves_that_diverge_fast_give_no_test_too_long_a_life(method):
+    """The ratio of the curves runs from 1 to over 2, so the critical plane turns by 45°."""
+    lines = {"sn": (85, 8.7), "sn_shear": (53, 6.8)}
+    material = {"E": 1e5, "nu": 0.26, "cyclic": {"K": 1e4, "n": 0.1}} | {
+        key: {"strength": strength, "cycles": 1e6, "slope": slope}
+        for key, (strength, slope) in lines.items()
+    }
+    for test, (strength, slope) in zip((axial, torsion), lines.values(), strict=True):
+        for cycles in (1e2, 3e2, 1e3, 1e4, 1e6):
+            life = test(strength * (1e6 / cycles) ** (1 / slope), material, method).life
+            assert life < 1.03 * cycles and (cycles < 1e4 or life > 0.7 * cycles)
+
+
+def test_grey_iron_honours_a_torsion_limit_just_below_the_axial_one():
+    material = {"name": "GJL-250", "fatigue_limit": 85, "fatigue_limit_shear": 73}
+    assert torsion(73, material).life == pytest.approx(1e6, rel=0.01)
+    assert axial(85, material).life == pytest.approx(1e6, rel=0.01)
+
+
+def test_carpinteri_spagnoli_warns_where_its_published_form_is_far_too_mild():
+    material = {"sn": LINE | {"slope": 12}, "fatigue_limit_shear": 250}
+    point = torsion(250, material, "carpinteri-spagnoli")
+    assert point.life > 2 * 2e6 and any("too long" in text for text in point.warnings)

@@ -18,7 +18,6 @@ from ..job import Analysis, Surface
 from ..materials import Material, library
 from ..materials.estimates import is_estimated_from_strength
 from ..materials.fatigue_limits import limit_cycles, with_fatigue_limits
-from ..materials.life_curves import as_curve
 from ..materials.properties import LIFE_CURVES, in_words
 from ..materials.reductions import with_surface, with_survival
 from ..methods import METHODS
@@ -190,22 +189,8 @@ class KeyCheck:
     def note_disagreement(self, notes: Notes, *, follows_both: bool = False) -> None:
         """Where the curves disagree with a fatigue limit, or with each other."""
         _note_limits(self.material, self._followed, notes)
-        self._warn_of_flat_torsion_curve(notes)
         if not follows_both:
             self._note_passed_over(notes)
-
-    def _warn_of_flat_torsion_curve(self, notes: Notes) -> None:
-        """Near a threshold, the criterion's constant may change faster with life than its level."""
-        material, table = self.material, self.material.shear_strain_life
-        if not (material.fatigue_limit_shear and table and self.setup.criterion.counts_strain):
-            return
-        if as_curve(table, material).cutoff and self.setup.folds:
-            notes.warn(
-                f"The torsion strain-life curve of {material.name} is almost flat at"
-                f" fatigue_limit_shear, so method '{self.setup.analysis.method}' may give several"
-                " times too long a life there. Compare it with 'findley'.",
-                Effect.TOO_LONG,
-            )
 
     def _note_passed_over(self, notes: Notes) -> None:
         """Of a material with both kinds of axial curve, one is passed over."""

@@ -18,6 +18,9 @@ _BRITTLE_FLOW = _BRITTLE * 100**-0.6
 _STEEPEST_ELASTIC = -0.2
 # Steel is brittle only when it is hardened, to well above this tensile strength.
 _UNHARDENED = 1000.0
+# Ratios of axial to torsional fatigue strength. Below the first, cracks open in tension. Below the
+# second, the normal stress alone is on the safe side of the torsion curve.
+_OPENS_IN_TENSION, _AS_STRONG = 1.2, 1.01
 
 
 def ranked(material: Material, analysis: Analysis, strain_is_known: bool) -> list[tuple[str, str]]:
@@ -25,7 +28,7 @@ def ranked(material: Material, analysis: Analysis, strain_is_known: bool) -> lis
     has_sn_pair = bool(material.sn and material.sn_shear)
     if analysis.mean_stress not in (None, "none", BUILT_IN):
         reason = "the job asks for a mean-stress rule"
-        if has_sn_pair and not _torsion_is_strong(material):
+        if has_sn_pair and _strength_ratio(material) >= _AS_STRONG:
             return [("lagoda-shear", f"{reason} and the material has axial and torsion S-N curves")]
         return [("normal-stress", reason), ("strain-life", reason), ("normal-stress", reason)]
 
@@ -42,7 +45,7 @@ def ranked(material: Material, analysis: Analysis, strain_is_known: bool) -> lis
                 "it can follow both the material's axial and its torsion strength, and plasticity",
             )
         )
-        if _torsion_is_strong(material):
+        if _strength_ratio(material) < _OPENS_IN_TENSION:
             choices.append(
                 (
                     "swt",
@@ -50,13 +53,13 @@ def ranked(material: Material, analysis: Analysis, strain_is_known: bool) -> lis
                 )
             )
     if has_sn_pair:
-        if material.family == "grey-iron" and _torsion_is_strong(material):
+        if material.family == "grey-iron" and _strength_ratio(material) < _AS_STRONG:
             choices.append(("normal-stress", "grey iron cracks across the largest tensile stress"))
         if material.findley:
             choices.append(("findley", "the material has a constant for it"))
         reason = "it can follow both the material's axial and its torsion S-N curve"
         choices.append(("quadratic", f"{reason}, and has weights of its own for mean stress"))
-        if _torsion_is_strong(material):
+        if _strength_ratio(material) < _OPENS_IN_TENSION:
             choices.append(("normal-stress", "the material is as strong in torsion as in tension"))
         return choices
     if has_strain_pair:
@@ -100,10 +103,10 @@ def _has_brittle_curve(material: Material) -> bool:
     return lines.eps_f < _BRITTLE and flow < _BRITTLE_FLOW and lines.b > _STEEPEST_ELASTIC
 
 
-def _torsion_is_strong(material: Material) -> bool:
-    """Whether the axial fatigue strength is below 1.2 times the torsional."""
+def _strength_ratio(material: Material) -> float:
+    """The axial fatigue strength over the torsional."""
     pair = stress_specimens(material)
     tension, torsion = pair if all(pair) else strain_specimens(material, "method 'auto'")
     assert tension and torsion
     cycles = np.array([tension.curve.limit_cycles])
-    return bool(tension.stress_and_strain(cycles)[0] < 1.2 * torsion.stress_and_strain(cycles)[0])
+    return float((tension.stress_and_strain(cycles)[0] / torsion.stress_and_strain(cycles)[0])[0])

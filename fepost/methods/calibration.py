@@ -7,18 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Mask
 from ..core.notes import Effect, Notes, in_figures
-from ..kernels.damage.life_table import LOG_LIVES, MEAN_WEIGHT, TABLE_ROWS
+from ..kernels.damage.life_table import LOG_LIVES, MEAN_WEIGHT, TABLE_ROWS, K
+from ..materials.fatigue_limits import limit_cycles
 from ..materials.life_curves import LifeCurve, Scaled
 from ..materials.properties import Material, require
 from .criterion import Criterion, OutOfRange
+from .folds import gives_too_long, without_folds
 from .specimens import Amplitudes, Pair, Specimen, stress_specimens
 
 LIVES = np.exp(LOG_LIVES)
 # Outside these lives the curves are far extrapolations, so k is held.
 SOLVED = (LIVES >= 1) & (LIVES <= 1e12)
 _USUAL = (LIVES >= 1e3) & (LIVES <= 1e7)
+_KEPT_FAILED = SOLVED & (LIVES >= 10)
 _ROUNDING = 1e-4
 _SLIGHT_K = 0.08
 
@@ -34,10 +37,13 @@ class CalibrationForm:
     # However k fades with life, a tensile mean keeps its usual weight, within these limits.
     mean_weights: tuple[float, float] = (0.0, 0.2)
 
+    def on_planes(self, specimen: Specimen, cycles: Floats) -> Amplitudes:
+        angles = np.radians(np.arange(0, 45.1, 0.25) if self.searches_planes else np.array([45.0]))
+        return specimen.on_planes(cycles, angles)
+
     def of(self, specimen: Specimen, cycles: Floats) -> Callable[[Floats], Floats]:
         """The left side in a test at each life, as a function of k."""
-        angles = np.radians(np.arange(0, 45.1, 0.25) if self.searches_planes else np.array([45.0]))
-        amplitudes = specimen.on_planes(cycles, angles)
+        amplitudes = self.on_planes(specimen, cycles)
         return lambda k: self.value(amplitudes, k[:, None]).max(axis=1)
 
 
@@ -114,21 +120,43 @@ def assemble(
     return Calibration.of(specimens, k, level, k_at_limit, float(limit))
 
 
+def _unfolded(form: CalibrationForm, specimens: list[Specimen], life_table: Floats) -> Floats:
+    """The table as it is, unless it gives a test too long a life. Only a plane that turns can fold."""
+    if not form.searches_planes:
+        return life_table
+    rows, wanted = np.flatnonzero(_KEPT_FAILED), life_table[:, K]
+    tests = [form.on_planes(specimen, LIVES[rows]) for specimen in specimens]
+    if not gives_too_long(form.value, tests, rows, life_table):
+        return life_table
+    material, limit_row = specimens[0].material, None
+    if material.fatigue_limit or material.fatigue_limit_shear:
+        limit_row = min(int(np.searchsorted(LIVES[rows], limit_cycles(material))), len(rows) - 1)
+    held, most = without_folds(form.value, tests, wanted[rows], limit_row)
+    k = np.where(LIVES[rows[0]] > LIVES, wanted, np.interp(LIVES, LIVES[rows], held))
+    levels = [form.of(specimen, LIVES)(k) for specimen in specimens]
+    level = np.min([*levels, np.interp(LIVES, LIVES[rows], most, left=np.inf)], axis=0)
+    return Calibration.of(specimens, k, level, 0.0, 0.0).life_table
+
+
 @lru_cache(maxsize=64)
 def _from_both(
     form: CalibrationForm, tension: Specimen, torsion: Specimen
-) -> tuple[Calibration, bool, np.ndarray]:
+) -> tuple[Calibration, bool, Mask, Mask]:
     cycles = tension.curve.limit_cycles
     solved, fits = solve_k(form, tension, torsion, np.r_[cycles, LIVES[SOLVED]])
     k = np.interp(np.log(LIVES), np.log(LIVES[SOLVED]), solved[1:])
     calibration = assemble(form, [tension, torsion], k, float(solved[0]), cycles)
+    life_table = _unfolded(form, [tension, torsion], calibration.life_table)
+    change = np.abs(life_table - calibration.life_table) - _ROUNDING * life_table
+    is_held = change.max(axis=1) > 0
+    calibration, k = replace(calibration, life_table=life_table), life_table[:, K]
     # Where the curves diverge k falls to zero, and mean stress would lose all effect with it.
     usual = float(
         np.clip(k[_USUAL].max() if tension.of_strain else calibration.k, *form.mean_weights)
     )
     calibration.life_table[:, MEAN_WEIGHT] = np.maximum(usual - k, 0.0)
     calibration = replace(calibration, on_mean=max(usual - calibration.k, 0.0))
-    return calibration, fits[0], fits[1:][_USUAL[SOLVED]]
+    return calibration, fits[0], fits[1:][_USUAL[SOLVED]], is_held[_USUAL]
 
 
 def _out_of_range(
@@ -155,15 +183,14 @@ def k_at_the_limit(
 def from_both_curves(
     form: CalibrationForm, tension: Specimen, torsion: Specimen, method: str, notes: Notes
 ) -> Calibration:
-    calibration, fits_at_limit, fits = _from_both(form, tension, torsion)
+    calibration, fits_at_limit, fits, is_held = _from_both(form, tension, torsion)
     if not (fits.any() if tension.of_strain else fits_at_limit):
         raise _out_of_range(form, tension, torsion, calibration.k, method)
     notes.assume(
         f"How '{method}' weighs tension against shear is set at each life, so that it follows both"
         " the axial and the torsion curve."
     )
-    if not fits.all():
-        lives = LIVES[_USUAL][~fits]
+    if len(lives := LIVES[_USUAL][~fits | is_held]):
         notes.assume(
             f"At some lives from {in_figures(lives[0], 1)} to {in_figures(lives[-1], 1)} cycles,"
             f" '{method}' cannot follow both curves. There it follows one and is on the safe side"

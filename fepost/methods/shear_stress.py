@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Floats
-from ..core.notes import Notes
+from ..core.notes import Effect, Notes
 from ..job import Analysis
 from ..kernels.damage import formulas
 from ..kernels.damage.life_table import LEVEL, MEAN_WEIGHT
@@ -24,6 +24,9 @@ from .criterion import (
 )
 from .lagoda import carpinteri_angle, ratio_within
 from .specimens import Amplitudes, Specimen, stress_specimens
+
+# A method that gives a test of this life so many times more gets a warning.
+_MIDDLING_LIFE, _TOO_LONG = 1e5, 2
 
 
 def _plus_normal(plane: Amplitudes, k: Floats) -> Floats:
@@ -112,6 +115,27 @@ def _carpinteri_calibration(tension: Specimen, torsion: Specimen, ratio: float) 
     return Calibration.of([torsion, tension], np.sqrt(k_squared), level, ratio, limit)
 
 
+def _note_mildness(shares: dict[Specimen, float], notes: Notes) -> None:
+    """`shares` are those of their stress at which the tension and the torsion test are rated."""
+    in_tension, in_torsion = shares.values()
+    text = (
+        f"As published, 'carpinteri-spagnoli' rates this material's own tension tests {1 - in_tension:.1%}"
+        f" and its torsion tests {1 - in_torsion:.1%} too mildly in stress."
+    )
+    least_damage = min(
+        float(test.curve.damage(share * test.curve.level(_MIDDLING_LIFE)))
+        for test, share in shares.items()
+    )
+    if _MIDDLING_LIFE * least_damage * _TOO_LONG > 1:
+        notes.assume(text)
+    else:
+        notes.warn(
+            f"{text} So their lives are over {_TOO_LONG} times too long. Method 'quadratic' follows"
+            " both curves.",
+            Effect.TOO_LONG,
+        )
+
+
 def carpinteri_spagnoli(material: Material, analysis: Analysis, notes: Notes) -> Criterion:
     """sqrt(N² + r² τa²) on the plane at β from the first principal plane at its peak.
 
@@ -126,10 +150,7 @@ def carpinteri_spagnoli(material: Material, analysis: Analysis, notes: Notes) ->
     turn = carpinteri_angle(ratio)
     in_tension = math.hypot(math.cos(turn) ** 2, ratio * math.sin(2 * turn) / 2)
     in_torsion = math.hypot(math.cos(2 * turn) / ratio, math.sin(2 * turn))
-    notes.assume(
-        f"As published, 'carpinteri-spagnoli' rates this material's own tension tests {1 - in_tension:.1%}"
-        f" and its torsion tests {1 - in_torsion:.1%} too mildly in stress."
-    )
+    _note_mildness({tension: in_tension, torsion: in_torsion}, notes)
     life_table, on_mean = calibration.life_table, 1.0
     life_table[:, MEAN_WEIGHT] = on_mean
     if material.ultimate_strength:
