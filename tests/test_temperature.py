@@ -353,3 +353,19 @@ def test_a_modulus_that_falls_in_the_heat_is_not_taken_for_yielding(calculix, tm
     if not plastic:
         alone = fepost.assess(tensor([0, -170000 * 12e-6 * 200]), "S355", temperature=220)
         assert result.hotspots[0].life == pytest.approx(alone.life, rel=0.02)
+
+
+def test_bands_far_from_the_worst_node_are_not_revised():
+    """Out of phase and plastic, so that the worst node is redone by increments."""
+    sizes = np.array([520.0, 200.0])
+    mesh = cloud(tensor(sizes), tensor(xy=sizes / 3**0.5))
+    mesh.point_data["temperature"] = [300.0, 20.0]
+    angles = np.linspace(0, 2 * np.pi, 36, endpoint=False)
+    waves = np.sin(angles), np.cos(angles)
+    model = {"file": mesh, "temperature": "temperature"}
+    result = fepost.run(job(model, channel_loads(waves), "1045", method="auto"))
+    hot, cold = (tensor(size * waves[0], xy=size / 3**0.5 * waves[1]) for size in sizes)
+    redone = fepost.assess(hot, "1045", temperature=300, correction="incremental").life
+    fast, slow = (fepost.assess(cold, "1045", correction=c).life for c in ("neuber", "incremental"))
+    assert abs(slow / fast - 1) > 0.05
+    assert result.life == pytest.approx([redone, fast], rel=0.02)

@@ -11,6 +11,7 @@ from ..core.digest import Digest
 from ..core.notes import Notes
 from ..engine.parallel.checkpoint import Checkpoint
 from ..engine.parallel.workers import Workers
+from ..engine.revision import NEAR_WORST
 from ..engine.rows import ResultRows
 from ..stress.collector import LayerStress, StressRequest
 from .explanation import Explanation
@@ -103,9 +104,16 @@ class ByTemperature:
     def assess(
         self, stress: LayerStress, workers: Workers, checkpoint: Checkpoint | None
     ) -> LayerResult:
-        parts = self._parts(stress)
-        results = [part.assessment.assess(part.stress, workers, checkpoint) for part in parts]
-        return self._joined(stress, parts, results)
+        """No band is revised before the worst nodes of all are known."""
+        if len(parts := self._parts(stress)) == 1:
+            result = parts[0].assessment.assess(parts[0].stress, workers, checkpoint)
+            return self._joined(stress, parts, [result])
+        estimates = self.estimate(stress, workers, checkpoint)
+        estimates.resolve(np.arange(len(stress.known)))
+        estimates.revise()
+        if self.method.analysis.target_life:
+            estimates.estimate_safety()
+        return estimates.result()
 
     def estimate(
         self, stress: LayerStress, workers: Workers, checkpoint: Checkpoint | None
@@ -194,8 +202,12 @@ class _EstimatesByBand:
             each.resolve(np.flatnonzero(np.isin(part.rows, rows)))
 
     def revise(self) -> None:
-        for each in self.estimates:
-            each.revise()
+        """Only the bands that come near the worst node, whose damage the revision may lower."""
+        worst = 0.0
+        for each in sorted(self.estimates, key=lambda each: -each.most_damage):
+            if each.most_damage * NEAR_WORST >= worst:
+                each.revise()
+                worst = max(worst, each.most_damage)
 
     def estimate_safety(self) -> float:
         return min([each.estimate_safety() for each in self.estimates])

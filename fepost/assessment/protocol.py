@@ -121,7 +121,7 @@ class Assessment(Protocol):
     def estimate(
         self, stress: LayerStress, workers: Workers, checkpoint: Checkpoint | None
     ) -> Estimates:
-        """In place of `assess`, for a job with a focus."""
+        """In place of `assess`, where other nodes decide which of these are resolved and revised."""
         ...
 
     def check(self, results: Sequence[LayerResult], notes: Notes) -> None:

@@ -27,7 +27,7 @@ _HIGHER_LOAD, _ON_A_CLIFF = 1.04, 4.0
 
 
 class ProgressiveResults:
-    """Every node starts with an estimate."""
+    """Under a focus, every node starts with an estimate. Without one, it starts resolved."""
 
     def __init__(self, setup: Setup, sweeper: Sweeper, nodes: int) -> None:
         self.setup, self.sweeper, self.nodes = setup, sweeper, nodes
@@ -35,6 +35,9 @@ class ProgressiveResults:
         self._first_damage, self._is_revised = np.zeros(nodes), True
         self._upper = np.full(nodes, np.inf)  # the estimate, or the one at a higher load
         self.loose, self.loose_signals = setup, sweeper.signals
+        if np.isinf(setup.analysis.focus):
+            self.resolve(np.arange(nodes))
+            return
         pilots = np.linspace(0, nodes - 1, min(nodes // _NODES_PER_PILOT, _MOST_PILOTS)).astype(
             np.intp
         )
