@@ -78,10 +78,10 @@ def tubes(reference: Path) -> None:
     draw_tubes({"From axial and torsion tests": both, "From axial strains alone": axial})
 
 
-def simulated_over_measured(table: Path, material: object, hardening: float) -> float:
+def simulated_over_measured(table: Path, material: object, hardening: dict[str, float]) -> float:
     """The mean over the axial and the shear stress amplitudes of the tests at 90°."""
     keys, found = (
-        {**dict(fepost.material(material)), "non_proportional": {"hardening": hardening}},
+        {**dict(fepost.material(material)), "non_proportional": hardening},
         [],
     )
     for row in rows_of(table):
@@ -102,10 +102,9 @@ def hardening(reference: Path) -> None:
         steels | {"1045": (reference / "sae1045_tubes.csv", OF_1045)}
     ).items():
         material = fepost.fit(table, **constants).material
-        rows.append(
-            [name, *(f"{simulated_over_measured(table, material, h):.2f}" for h in (0, 0.3))]
-        )
-    show("Hardening", ["Steel", "Without hardening", "With 0.3"], rows)
+        rules = ({"hardening": 0}, {"hardening": 0.3}, material.non_proportional.model_dump())
+        rows.append([name, *(f"{simulated_over_measured(table, material, r):.2f}" for r in rules)])
+    show("Hardening", ["Steel", "Without hardening", "With 0.3", "With its onset too"], rows)
 
 
 def wangs_tubes(reference: Path, methods: Sequence[str]) -> fepost.Validation:

@@ -111,6 +111,19 @@ def test_tanaka_hardening_acts_only_out_of_phase():
     assert 1.2 < raised / plain < 1.3
 
 
+@pytest.mark.parametrize("strain", [0.002, 0.006])
+def test_the_hardening_fades_below_its_onset(strain):
+    def loops(**keys):
+        material = {"name": "1045", "non_proportional": keys}
+        return fepost.simulate(material, strain, 3**0.5 * strain, phase=90)
+
+    plastic = loops(hardening=0.3).plastic_strain
+    chords = plastic[:, None] - plastic
+    amplitude = np.sqrt(2 / 3 * (chords**2 @ [1, 1, 1, 2, 2, 2]).max()) / 2
+    expected = loops(hardening=0.3 * (1 - np.exp(-amplitude / 0.002))).stress
+    np.testing.assert_allclose(loops(hardening=0.3, onset=0.002).stress, expected, atol=1)
+
+
 def test_1045_at_90_degrees_with_tanaka_hardening(shared):
     hardened, errors = {"name": "1045", "non_proportional": {"hardening": 0.3}}, []
     with (shared / "reference/sae1045_tubes.csv").open() as table:

@@ -28,8 +28,8 @@ def test_tubes_from_axial_strains(script, shared, has_data_sheet):
 
 
 def test_tubes_from_both_curves(script, shared):
-    """The aim of 83% within a factor of 2 is not met, so this holds only what the page reports."""
     found = script.by_alloy(shared / "reference", has_torsion=True)
+    assert script.share_within(2, script.ratios(found)) >= 0.83
     assert is_on_the_page(script.shares(script.ratios(found)))
 
 

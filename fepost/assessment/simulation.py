@@ -85,7 +85,9 @@ def _tube(given: dict[str, ArrayLike], phase: float) -> tuple[Floats, np.ndarray
     return target, is_strain
 
 
-def _respond(material: Material, target: Floats, is_strain: np.ndarray, cycles: int) -> Loops:
+def _loops(
+    material: Material, target: Floats, is_strain: np.ndarray, cycles: int, extra_share: float
+) -> Loops:
     """The strain-controlled components' stress is their own stiffness times their elastic strain."""
     model = model_of(material, "simulate")
     compliance = compliance_matrix(
@@ -108,7 +110,9 @@ def _respond(material: Material, target: Floats, is_strain: np.ndarray, cycles: 
         np.zeros((len(model.c), 5)),
     )
     extra = material.non_proportional
-    tanaka = np.array([extra.hardening, extra.rate, extra.memory] if extra else [0.0, 0.0, 0.0])
+    tanaka = np.array(
+        [extra_share * extra.hardening, extra.rate, extra.memory] if extra else [0.0] * 3
+    )
     longest, plastic = (
         _STEP * max(np.linalg.norm(drive, axis=1).max(), hardening.radius),
         np.zeros_like(drive),
@@ -135,6 +139,22 @@ def _respond(material: Material, target: Floats, is_strain: np.ndarray, cycles: 
         plastic_strain=flow / _MANDEL,
         _plastic_steps=steps,
     )
+
+
+def _plastic_amplitude(loops: Loops) -> float:
+    """Half of a long chord of the plastic strain's path, in von Mises terms."""
+    path = loops.plastic_strain * _MANDEL
+    end = path[np.linalg.norm(path - path.mean(axis=0), axis=1).argmax()]
+    return float(np.linalg.norm(path - end, axis=1).max() / math.sqrt(6))
+
+
+def _respond(material: Material, target: Floats, is_strain: np.ndarray, cycles: int) -> Loops:
+    """Extra hardening needs slip on several systems, so it grows with the plastic strain amplitude."""
+    loops, extra = _loops(material, target, is_strain, cycles, 1.0), material.non_proportional
+    if not (extra and extra.hardening and extra.onset):
+        return loops
+    share = -math.expm1(-_plastic_amplitude(loops) / extra.onset)
+    return _loops(material, target, is_strain, cycles, share)
 
 
 def simulate(

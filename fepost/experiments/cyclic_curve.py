@@ -5,7 +5,8 @@ import numpy as np
 from ..core.notes import Notes
 from ..materials import Material
 from ..materials.curves import CoffinManson, ShearCoffinManson
-from ..materials.hardening import likely_family, usual_hardening
+from ..materials.families import family_of
+from ..materials.hardening import usual_hardening
 from .table import Tests
 
 # Less plastic strain than this is lost in the scatter of the elastic part.
@@ -55,11 +56,11 @@ def with_usual_hardening(material: Material, notes: Notes) -> Material:
     can_yield = material.cyclic or material.jiang_sehitoglu
     if is_given or not can_yield or (hardening := usual_hardening(material)) is None:
         return material
-    family = likely_family(material)
+    family = family_of(material)
     basis = f"the family '{family}'" + ("" if material.family else ", to which E points")
     hint = ' Austenitic steel hardens far more: give it family = "stainless".' * (family == "steel")
     notes.assume(
-        f"The hardening out of phase is estimated as {hardening:g}, the usual value for {basis}."
-        f"{hint} Give non_proportional to replace it."
+        f"The hardening out of phase is estimated as {hardening['hardening']:g}, the usual value for"
+        f" {basis}.{hint} Give non_proportional to replace it."
     )
-    return _with_estimate(material, "non_proportional", {"hardening": hardening})
+    return _with_estimate(material, "non_proportional", hardening)

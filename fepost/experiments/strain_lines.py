@@ -14,7 +14,7 @@ from scipy.special import log_ndtr
 from ..core.arrays import Floats
 from ..materials import Material
 from ..materials.curves import solve_two_powers
-from ..materials.hardening import likely_family
+from ..materials.families import family_of
 from ..methods.automatic import is_known_as_brittle
 from .regression import LEAST_SCATTER, Candidate, Sample, akaike, knee, misfit
 
@@ -61,7 +61,7 @@ class Lines:
 def _strength(material: Material, modulus: float) -> Prior:
     if material.ultimate_strength:
         return _OVER_TENSILE_STRENGTH.times(material.ultimate_strength)
-    family = likely_family(material)
+    family = family_of(material)
     share = (
         _OF_IRON if family in _IRONS else _OF_ANY_METAL if family == "other" else _OF_LIGHT_ALLOY
     )

@@ -74,6 +74,8 @@ class NonProportional(MaterialTable):
     """The share by which a circular path raises the cyclic curve."""
     rate: Positive = 200.0
     memory: Positive = 20.0
+    onset: Annotated[Number, Field(ge=0, le=0.02)] = 0.0
+    """In a simulated loop, the hardening fades below this plastic strain amplitude."""
 
 
 class Paris(MaterialTable):

@@ -46,7 +46,7 @@ def with_estimates(material: Material, *, beside_curves: bool = False) -> Materi
     estimates = {"E": modulus, "nu": rule.poisson, **rule.curves(strength, modulus)}
     # Beside the user's own curves it would change lives that rest on those alone.
     if not has_life_curve(material) and (hardening := usual_hardening(material)) is not None:
-        estimates["non_proportional"] = {"hardening": hardening}
+        estimates["non_proportional"] = hardening
     added = {key: value for key, value in estimates.items() if getattr(material, key) is None}
     source = material.source
     if _FROM_STRENGTH not in source:

@@ -26,13 +26,16 @@ FKM_CONSTANTS = {
     "cast-aluminium": FkmConstants(0.30, 0.75, 0.20, 133, (-0.05, 3200), (1.0, 0.2)),
 }
 CAST_FAMILIES = ("cast-steel", "ductile-iron", "grey-iron", "cast-aluminium")
-_MODULUS_RANGE = {"steel": (185e3, 225e3), "aluminium": (65e3, 82e3)}
+# In MPa. Titanium, copper alloys and cast iron overlap, so they count as "other".
+_MODULUS_RANGE = {"magnesium": (38e3, 50e3), "aluminium": (65e3, 82e3), "steel": (185e3, 225e3)}
 
 
 def family_of(material: Material) -> str | None:
-    """As given, or else as the elastic modulus suggests."""
-    fitting = (n for n, (low, high) in _MODULUS_RANGE.items() if low <= (material.E or 0) <= high)
-    return material.family or next(fitting, None)
+    """As given, or else as the elastic modulus suggests. None without either."""
+    if material.family or material.E is None:
+        return material.family
+    fitting = (name for name, (low, high) in _MODULUS_RANGE.items() if low <= material.E <= high)
+    return next(fitting, "other")
 
 
 def fkm_sensitivity(family: str, strength: float) -> float:

@@ -95,7 +95,9 @@ class Heated:
         family = family_of(self.material)
         reach = f"the factor for {family} ends at {self.rule.hottest:g} °C"
         if not self.rule.source:
-            reach = f"no factor is known for {family or 'a material without a family'}"
+            metal = "the family 'other'" if family == "other" else family
+            metal = metal if self.material.family else "a material without a family"
+            reach = f"no factor is known for {metal}"
         return MaterialError(
             f"The part reaches {temperature:.0f} °C, but the fatigue data of {self.material.name} end at"
             f" {start:g} °C, and {reach}. Give curves for that temperature, as {_TABLE}. If the"
