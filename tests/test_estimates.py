@@ -150,3 +150,32 @@ def test_names_that_clash_and_the_listing(folder, command):
     assert not status
     for text in ("GJS-500", "bad cannot be used", "takes the place of the grade S355", str(folder)):
         assert text in output
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [
+        ("AA 2024 T4", "2024-T4"),
+        ("EN AW-6082 T6", "6082-T6"),
+        ("AISI 1045", "1045"),
+        ("42 CrMo 4", "42CrMo4"),
+        ("42CrMo4 QT", "42CrMo4+QT"),
+        ("304 SS", "304"),
+        ("S355\N{EN DASH}J2", "S355"),
+        ("steel:600 MPa", "steel:600"),
+    ],
+)
+def test_usual_spellings_of_other_names(spelling, name):
+    assert fepost.material(spelling) == fepost.material(name)
+
+
+def test_a_spelling_beside_own_curves_is_a_label():
+    line = {"strength": 150, "cycles": 1e6, "slope": 8}
+    assert fepost.material({"name": "2024 T4", "sn": line}).strain_life is None
+
+
+@pytest.mark.parametrize("name", ["A36", "St52", "S460", "3.7165"])
+def test_no_other_metal_is_suggested_for_an_unknown_grade(name):
+    with pytest.raises(fepost.MaterialError, match="no material") as error:
+        fepost.material(name)
+    assert "Did you mean" not in str(error.value)

@@ -10,7 +10,7 @@ from ..errors import MaterialError
 from .estimates import parse_estimate, with_curves_following, with_estimates
 from .fatigue_limits import with_fatigue_limits
 from .grades import find_grade
-from .names import from_file, from_name, library, library_entry
+from .names import by_usual_spelling, from_file, from_name, library, library_entry
 from .properties import LIFE_CURVES, Material
 from .user_library import file_called
 
@@ -35,7 +35,7 @@ def _stands_alone(table: Mapping[str, Any]) -> bool:
     if not has_table or library_entry(name) or parse_estimate(name) or file_called(name):
         return False
     has_lives = any(map(table.get, LIFE_CURVES)) or {"family", "ultimate_strength"} <= set(table)
-    return has_lives or not find_grade(name)
+    return has_lives or not by_usual_spelling(name)
 
 
 def _starts_from_a_name(table: Mapping[str, Any]) -> bool:

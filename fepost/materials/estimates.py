@@ -15,7 +15,9 @@ _SPELLINGS = {"aluminum": "aluminium", "gray": "grey", "stainless-steel": "stain
 def parse_estimate(name: object) -> tuple[str, str] | None:
     """The family and the strength of a name such as steel:600."""
     if not (
-        match := re.fullmatch(r"([a-z][a-z _-]*?)(?: |: ?)(\d+\.?\d*)", str(name).strip().lower())
+        match := re.fullmatch(
+            r"([a-z][a-z _-]*?)(?: |: ?)(\d+\.?\d*)(?: ?mpa)?", str(name).strip().lower()
+        )
     ):
         return None
     family = re.sub("[ _]", "-", match[1])

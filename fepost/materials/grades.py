@@ -24,6 +24,11 @@ def grades() -> dict[str, Material]:
     return {grade.name: grade for grade, _ in _entries()}
 
 
+def plainly(name: object) -> str:
+    """In capitals, and without the spaces and signs that differ from one writer to the next."""
+    return re.sub(r"[\s_+()\u2010-\u2015-]", "", str(name).upper()).replace(",", ".")
+
+
 def find_grade(name: object) -> Material | None:
-    plain = re.sub(r"[\s_+()-]", "", str(name).upper()).replace(",", ".")
+    plain = plainly(name)
     return next((grade for grade, pattern in _entries() if re.fullmatch(pattern, plain)), None)
