@@ -130,3 +130,13 @@ def test_the_command_on_limits(table, command, tmp_path):
     )
     assert status == 0 and "Within 10%" in printed
     assert (tmp_path / "validation-results/validation.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("4e8,1e4\n3e8,1e5\n2e8,1e6", "in MPa"), ("400,4.1\n300,5.2\n200,6.3", "logarithms")],
+)
+def test_columns_in_an_impossible_unit_are_refused(tmp_path, rows, message):
+    (tmp_path / "tests.csv").write_text(f"sigma_a,Nf\n{rows}\n", encoding="utf-8")
+    with pytest.raises(fepost.FileError, match=message):
+        fepost.fit(tmp_path / "tests.csv")

@@ -369,3 +369,13 @@ def test_bands_far_from_the_worst_node_are_not_revised():
     fast, slow = (fepost.assess(cold, "1045", correction=c).life for c in ("neuber", "incremental"))
     assert abs(slow / fast - 1) > 0.05
     assert result.life == pytest.approx([redone, fast], rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "unit", "warning"),
+    [(293.15, None, "looks like kelvin"), (20, "K", "heat is missed"), (293.15, "C", None)],
+)
+def test_a_field_in_an_unlikely_unit_is_warned_of(degrees, unit, warning):
+    mesh = heated([degrees, 300])
+    warnings = run(mesh, temperature="temperature", temperature_unit=unit).warnings
+    assert any(warning in text for text in warnings) if warning else not warnings

@@ -55,6 +55,8 @@ _RAN_OUT |= dict.fromkeys(("", "0", "false", "no", "n", "failed", "failure", "br
 _FAILED = dict.fromkeys(("1", "true", "yes", "y"), True)
 _FAILED |= dict.fromkeys(("0", "false", "no", "n"), False)
 # A mean below this share of the amplitude is drift in a fully reversed test.
+_MOST_STRESS = 5000.0  # MPa, above the tensile strength of any steel
+_LONGEST_LOGARITHM = 12.0
 _REVERSED = 0.1
 
 
@@ -122,6 +124,10 @@ def _lives(columns: Columns) -> Floats:
     )
     cycles = columns.numbers(key) / (1 if key == "cycles" else 2)
     columns.refuse(~(cycles > 0), "a life must be above zero")
+    columns.refuse(
+        (cycles % 0.5 != 0) & (cycles.max(initial=0) < _LONGEST_LOGARITHM),
+        "the lives look like logarithms or millions. Give them in cycles",
+    )
     return cycles
 
 
@@ -143,6 +149,10 @@ def _amplitudes(columns: Columns) -> dict[str, Floats]:
         np.any([values < 0 for values in given.values()], axis=0), "an amplitude cannot be negative"
     )
     columns.refuse((given["eps_a"] > 0.1) | (given["gamma_a"] > 0.15), _IN_PERCENT)
+    columns.refuse(
+        (given["sigma_a"] > _MOST_STRESS) | (given["tau_a"] > _MOST_STRESS),
+        "no metal bears this stress in MPa. Convert it, or end the column's name with its unit",
+    )
     eps, sigma = _direction(given["eps_a"], given["sigma_a"])
     gamma, tau = _direction(given["gamma_a"], given["tau_a"])
     columns.refuse(

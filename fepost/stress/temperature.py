@@ -8,6 +8,7 @@ from ..errors import JobError, listing
 from ..model import Model, TemperatureField
 
 _ZERO_CELSIUS = 273.15
+_CRYOGENIC = 100.0  # kelvin
 _TO_CELSIUS = {"C": (1.0, 0.0), "K": (1.0, -_ZERO_CELSIUS), "F": (5 / 9, -160 / 9)}
 _UNITS = {"C": "°C", "K": "kelvin", "F": "°F"}
 
@@ -65,9 +66,26 @@ class Temperatures:
             notes.assume(
                 f"{name} is taken to be in °C. Set temperature_unit under [model] if it is not."
             )
+        self._warn_of_unlikely_unit(name, float(values.min()), notes)
         if values.min() <= -_ZERO_CELSIUS:
             raise JobError(
                 f"{name} falls below absolute zero. Check temperature_unit under [model]."
+            )
+
+    def _warn_of_unlikely_unit(self, name: str, coldest: float, notes: Notes) -> None:
+        as_kelvin = coldest - _ZERO_CELSIUS
+        is_room_in_kelvin = 0 <= round(as_kelvin) <= 40 and abs(as_kelvin - round(as_kelvin)) < 1e-3
+        if is_room_in_kelvin and self.may_be_in_kelvin(name):
+            notes.warn(
+                f"{name} is taken to be in °C, but its lowest value, {coldest:.2f}, looks like kelvin."
+                ' Set temperature_unit = "K" or "C" under [model].',
+                Effect.TOO_SHORT,
+            )
+        if self._model._temperature_unit == "K" and coldest + _ZERO_CELSIUS < _CRYOGENIC:
+            notes.warn(
+                f"{name} is taken to be in kelvin, but falls to {coldest + _ZERO_CELSIUS:.0f}. If it is"
+                " in °C, the heat is missed. Check temperature_unit under [model].",
+                Effect.TOO_LONG,
             )
 
     def may_be_in_kelvin(self, source: float | str) -> bool:
