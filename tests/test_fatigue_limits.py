@@ -153,3 +153,8 @@ def test_carpinteri_spagnoli_warns_where_its_published_form_is_far_too_mild():
     material = {"sn": LINE | {"slope": 12}, "fatigue_limit_shear": 250}
     point = torsion(250, material, "carpinteri-spagnoli")
     assert point.life > 2 * 2e6 and any("too long" in text for text in point.warnings)
+
+
+def test_a_limit_at_zero_ratio_acts_with_one_curve():
+    point = fepost.assess(tensor([0, 480]), {"sn": LINE, "pulsating_limit": 480})
+    assert point.life == pytest.approx(2e6, rel=1e-3) and not point.warnings

@@ -50,10 +50,8 @@ _REASONS = {
     "yield_strength": "the method does not use it. A notch correction follows the cyclic curve",
     "jiang_sehitoglu": "a job uses it only for correction = 'incremental', where there is no cyclic curve",
     "non_proportional": "no node had correction = 'incremental'",
-    **dict.fromkeys(
-        ("pulsating_limit", "pulsating_limit_shear"),
-        "it is for method 'quadratic', which needs sn and sn_shear",
-    ),
+    "pulsating_limit": "it is for method 'quadratic', and for mean_stress = 'walker' without walker_gamma",
+    "pulsating_limit_shear": "it is for method 'quadratic', which needs sn and sn_shear",
     "swt_curve": "it is for method 'swt'",
     "lagoda": "it is for method 'lagoda-normal'",
     "walker_gamma": "it is for mean_stress = 'walker'",

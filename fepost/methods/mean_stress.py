@@ -7,6 +7,7 @@ from ..materials.curves import CoffinManson
 from ..materials.families import CAST_FAMILIES, FKM_CONSTANTS, family_of, fkm_sensitivity
 from ..materials.heat_factors import cold_strength
 from ..materials.properties import Material, require
+from .pulsating import walker_exponent
 
 MEAN_STRESS_RULES = {
     "none": formulas.AMPLITUDE_ONLY,
@@ -48,7 +49,8 @@ def rule_for(material: Material) -> str | None:
         "fkm": material.mean_stress_sensitivity,
     }
     by_strength = ("fkm" if is_cast else "goodman") if material.ultimate_strength else None
-    return next((rule for rule, constant in constants.items() if constant is not None), by_strength)
+    otherwise = "walker" if material.pulsating_limit else by_strength
+    return next((rule for rule, constant in constants.items() if constant is not None), otherwise)
 
 
 def constants_for(rule: str, material: Material, notes: Notes) -> tuple[float, ...]:
@@ -65,6 +67,9 @@ def constants_for(rule: str, material: Material, notes: Notes) -> tuple[float, .
             )
         return (lines.sigma_f,)
     if rule == "walker":
+        if material.walker_gamma is None and (exponent := walker_exponent(material)):
+            notes.assume(f"Walker's exponent is {exponent:.3g}, which returns the pulsating_limit.")
+            return (exponent,)
         if material.walker_gamma is None:
             notes.assume(
                 "Walker's exponent is taken as 0.5, which equals Smith-Watson-Topper."

@@ -49,6 +49,15 @@ def _given(material: Material, key: str, limit: float) -> float | None:
     return min(float(greatest) / limit, 2.0)
 
 
+def walker_exponent(material: Material) -> float | None:
+    """The one that returns the material's own axial limit at R = 0."""
+    if not (material.pulsating_limit and material.sn):
+        return None
+    curve = curve_of(material, "sn", "pulsating_limit")
+    ratio = _given(material, "pulsating_limit", float(curve.level(curve.limit_cycles)))
+    return math.log2(ratio) if ratio else None
+
+
 def pulsating_ratios(material: Material, purpose: str, notes: Notes) -> PulsatingRatios:
     """Without a test in torsion, t0 = 4 t / (1 + 2 f / f0), which is Zenner's estimate."""
     axial_curve = curve_of(material, "sn", purpose)
