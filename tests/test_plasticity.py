@@ -117,11 +117,26 @@ def test_the_hardening_fades_below_its_onset(strain):
         material = {"name": "1045", "non_proportional": keys}
         return fepost.simulate(material, strain, 3**0.5 * strain, phase=90)
 
-    plastic = loops(hardening=0.3).plastic_strain
+    plastic = loops(hardening=0).plastic_strain
     chords = plastic[:, None] - plastic
     amplitude = np.sqrt(2 / 3 * (chords**2 @ [1, 1, 1, 2, 2, 2]).max()) / 2
     expected = loops(hardening=0.3 * (1 - np.exp(-amplitude / 0.002))).stress
     np.testing.assert_allclose(loops(hardening=0.3, onset=0.002).stress, expected, atol=1)
+
+
+@pytest.mark.parametrize("stress", [300, 500])
+def test_the_hardening_at_a_notch_fades_alike(stress):
+    circle = tensor(sine(stress), xy=sine(stress / 3**0.5, phase=90))
+
+    def point(**keys):
+        material = {"name": "1045", "non_proportional": keys}
+        return fepost.assess(circle, material, "fatemi-socie", correction="incremental")
+
+    plain, full = point(hardening=0), point(hardening=0.3)
+    share = 1 - np.exp(-plain.plastic_strain_amplitude / 0.002)
+    faded = point(hardening=0.3, onset=0.002).peak_stress
+    assert faded == pytest.approx(point(hardening=0.3 * share).peak_stress, rel=2e-3)
+    assert 1.01 * plain.peak_stress < faded < 0.99 * full.peak_stress
 
 
 def test_1045_at_90_degrees_with_tanaka_hardening(shared):

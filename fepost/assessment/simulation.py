@@ -150,10 +150,10 @@ def _plastic_amplitude(loops: Loops) -> float:
 
 def _respond(material: Material, target: Floats, is_strain: np.ndarray, cycles: int) -> Loops:
     """Extra hardening needs slip on several systems, so it grows with the plastic strain amplitude."""
-    loops, extra = _loops(material, target, is_strain, cycles, 1.0), material.non_proportional
-    if not (extra and extra.hardening and extra.onset):
-        return loops
-    share = -math.expm1(-_plastic_amplitude(loops) / extra.onset)
+    extra, share = material.non_proportional, 1.0
+    if extra and extra.hardening and extra.onset:
+        unhardened = _loops(material, target, is_strain, cycles, 0.0)
+        share = -math.expm1(-_plastic_amplitude(unhardened) / extra.onset)
     return _loops(material, target, is_strain, cycles, share)
 
 

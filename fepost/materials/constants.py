@@ -75,7 +75,7 @@ class NonProportional(MaterialTable):
     rate: Positive = 200.0
     memory: Positive = 20.0
     onset: Annotated[Number, Field(ge=0, le=0.02)] = 0.0
-    """In a simulated loop, the hardening fades below this plastic strain amplitude."""
+    """The hardening fades below this plastic strain amplitude."""
 
 
 class Paris(MaterialTable):

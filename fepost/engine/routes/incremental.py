@@ -70,10 +70,11 @@ class IncrementalCorrection:
                 require(material, "cyclic", "correction 'incremental'")
             )
         c = math.sqrt(2 / 3) / strains[1:]
-        extra = material.non_proportional.hardening if material.non_proportional else 0.0
+        rule = material.non_proportional
+        extra = (float(rule.hardening), float(rule.onset)) if rule else (0.0, 0.0)
         models, shares = (new_multilinear(c), new_multilinear(c)), self._shares(strains, stresses)
         return kernel.PseudoStressModel(
-            strains, stresses, shares, extra, self.law, *models, aligned(5, 5 * BATCH)
+            strains, stresses, shares, *extra, self.law, *models, aligned(5, 5 * BATCH)
         )
 
     def _shares(self, strains: Floats, stresses: Floats) -> Floats:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ..jit import Floats, entry_point, hot_kernel, kernel
 from ..lanes import BATCH, Lanes, Singles, batch_of, bits, load_batch, put, where
+from ..powers import exp2
 from ..reference import by_reference
 from .deviators import Five, inner, plus, scaled
 from .jiang_sehitoglu import CONVERGED, OVERLOADED, UNCONVERGED
@@ -37,6 +38,7 @@ class PseudoStressModel(NamedTuple):
     stresses: Floats
     shares: Floats  # of the elastic stress by the plain rule; below 1 once the net section yields
     extra_hardening: float  # on a circular path; 0 for none
+    onset: float  # the plastic strain amplitude below which that fades; 0 if it does not
     law: DamageLaw
     real: Multilinear
     pseudo: Multilinear
@@ -194,6 +196,24 @@ def _note_pass(nodes: Singles, running: Lanes, start: State, end: State, widest:
     return drift
 
 
+@hot_kernel
+def _farthest(local: Singles, start: Five) -> tuple[Five, Lanes]:
+    """The plastic strain of the last pass that lies farthest from `start`, and the squared distance."""
+    found, most = start, batch_of(0.0)
+    for sample in range(len(local)):
+        plastic = five_at(local[sample], PLASTIC * BATCH)
+        gap = plus(plastic, -1.0, start)
+        found, most = five_where(inner(gap, gap) > most, plastic, found), max(most, inner(gap, gap))
+    return found, most
+
+
+@kernel
+def _past_onset(onset: float, local: Singles, last: Five) -> Lanes:
+    """1 − exp(−εp / onset). A long chord of the plastic strain's path has the length √6 εp."""
+    squared = _farthest(local, _farthest(local, last)[0])[1]
+    return 1.0 - exp2(math.sqrt(squared / 6.0) * (-1.0 / (onset * math.log(2.0))))
+
+
 @kernel
 def _follow(
     notch: PseudoStressModel, elastic: Singles, closed: bool, local: Singles, nodes: Singles
@@ -202,7 +222,7 @@ def _follow(
     zero, scale, number = batch_of(0.0), batch_of(1.0), 0 if closed else 1
     none = zero, zero, zero, zero, zero
     state, previous = State(none, none, none, zero, zero, zero), (none, zero)
-    running = load_batch(nodes[PASSES], 0) > 0.0
+    running, extra = load_batch(nodes[PASSES], 0) > 0.0, batch_of(notch.extra_hardening)
     while bits(running):
         _calibrate(notch, scale)
         radius, widest = scale * (math.sqrt(2.0 / 3.0) * notch.stresses[0]), zero
@@ -219,7 +239,9 @@ def _follow(
             _keep(local[sample], PLASTIC * BATCH, running, state.plastic)
             previous = instant
         drift = _note_pass(nodes, running, start, state, widest)
-        hardened = 1.0 + notch.extra_hardening * state.crossed / max(state.flow, 1e-37)
+        if number == 1 and notch.onset > 0.0:  # this pass has not hardened yet
+            extra = extra * _past_onset(notch.onset, local, state.plastic)
+        hardened = 1.0 + extra * state.crossed / max(state.flow, 1e-37)
         target = where(state.flow > 0.0, hardened, scale)
         if number > 0:
             running &= (drift > SETTLED) | (abs(target - scale) > SETTLED)
