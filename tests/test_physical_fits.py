@@ -108,3 +108,15 @@ def test_the_hardening_acts_by_default(fit, tmp_path):
 
     (higher, shorter), (stress, life) = map(stresses_and_life, (hardening, plain))
     assert higher > 1.05 * stress and shorter < 0.9 * life
+
+
+def test_an_infinite_ratio_is_a_cycle_into_compression(tmp_path):
+    def predicted(text):
+        (tmp_path / "tests.csv").write_text(text)
+        return fepost.validate(tmp_path / "tests.csv", "1045", methods=["auto"]).predicted["auto"]
+
+    by_mean = predicted("sigma_a,sigma_m,Nf\n300,-300,1e5\n300,-300,1e5\n300,0,1e5\n")
+    by_ratio = predicted("sigma_a,R,Nf\n300,-inf,1e5\n300,Inf,1e5\n300,-1,1e5\n")
+    assert by_ratio == pytest.approx(by_mean, rel=1e-6) and by_mean[0] > 2 * by_mean[2]
+    with pytest.raises(fepost.FileError, match="sigma_m is infinite"):
+        predicted("sigma_a,sigma_m,Nf\n300,0,1e5\n300,inf,1e5\n")

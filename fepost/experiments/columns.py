@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..core.arrays import Floats
+from ..core.arrays import Floats, Mask
 from ..core.notes import Notes
 from ..errors import FileError, listing
 from ..readers.text_table import TextTable
@@ -18,6 +18,9 @@ _CONDITION = re.compile(r"^t$|temp|^k[tf]$|notch|environment")
 def _plain_unit(unit: str) -> str:
     """ "MPa·m^0.5" as "mpam0.5"."""
     return re.sub(r"[][\s()·⋅*^]|(?<!\d)\.", "", unit.casefold()).replace("²", "2")
+
+
+_ENDLESS_RATIO = -1e15  # keeps (1 + R) / (1 − R) a number
 
 
 def _name_and_unit(header: str) -> tuple[str, str]:
@@ -76,7 +79,23 @@ class Columns:
             raise FileError(
                 f"{self.table.path}: {key} is in '{unit}'. Give it in one of: {listing(known)}."
             )
-        return self.table.numbers(self.index[key], gaps=key != "cycles") * known.get(unit, 1.0)
+        values = self.table.numbers(self.index[key], gaps=key != "cycles")
+        self.refuse(
+            self._is_infinite(key), f"{key} is infinite. Give a number, or leave the cell empty"
+        )
+        return values * known.get(unit, 1.0)
+
+    def _is_infinite(self, key: str) -> Mask:
+        return np.array(
+            [cell.casefold() in ("inf", "-inf") for cell in self.table.cells(self.index[key])]
+        )
+
+    def load_ratios(self, key: str) -> Floats:
+        """R, which is infinite in a cycle from zero into compression."""
+        if key not in self.index:
+            return self.numbers(key)
+        ratios = self.table.numbers(self.index[key], gaps=True)
+        return np.where(self._is_infinite(key), _ENDLESS_RATIO, ratios)
 
     def words(self, key: str) -> list[str]:
         if key not in self.index:

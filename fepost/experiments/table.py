@@ -170,7 +170,7 @@ def _mean(columns: Columns, key: str, amplitude: Floats, ratio: Floats) -> Float
 
 def _means(columns: Columns, amplitudes: dict[str, Floats]) -> dict[str, Floats]:
     eps, gamma, sigma, tau = (amplitudes[key] for key in ("eps_a", "gamma_a", "sigma_a", "tau_a"))
-    ratio, strain_ratio = columns.numbers("ratio"), columns.numbers("strain_ratio")
+    ratio, strain_ratio = columns.load_ratios("ratio"), columns.load_ratios("strain_ratio")
     columns.refuse(
         (np.abs(ratio + 1) > 0) & np.isnan(sigma + tau),
         "R other than −1 needs the stress amplitude. If it is the ratio of strains, name it R_eps",
