@@ -1,123 +1,24 @@
-"""Ansys results and listings: real files, and files written here from the documented layout."""
+"""Ansys .rst results: real files, and files written here from the documented layout."""
 
 import numpy as np
 import pytest
+from ansys_models import STRESS, on_faces, try_to_read, values_at
+from rst_writer import SIZES, rst_bytes
 
 import fepost
 from fepost.core.notes import Effect
 from fepost.core.tensors import von_mises
-from fepost.model import LOCAL_AXES, Kind
+from fepost.model import Kind
 from fepost.readers import rst
 from fepost.readers.rst_index import read_index
 from fepost.readers.rst_mesh import read_geometry
 from fepost.readers.rst_records import Records
 
-STRESS = np.array([300.0, 40, 20, 30, 10, 50])
 PLANE = np.array([100.0, 20, 0, 30, 0, 0])
 SQUARE = [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0)]
 CUBE = [(x, y, z) for z in (0, 2) for x, y, _ in SQUARE]
 EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4)]
 EDGES += [(0, 4), (1, 5), (2, 6), (3, 7)]
-# Nodes and corners.
-SIZES = {181: (4, 4), 281: (8, 4), 63: (4, 4), 93: (8, 4), 43: (4, 4), 182: (4, 4), 188: (3, 2)}
-SIZES |= {185: (8, 8), 186: (20, 8), 187: (10, 4), 190: (8, 8), 174: (8, 4)}
-
-
-class Writer:
-    def __init__(self, sparse):
-        self.words, self.sparse = [], sparse
-
-    def record(self, values, kind="<i4", sparse=True):
-        values, at = np.ravel(values).astype(kind), len(self.words)
-        flags, data = {"<f8": 0, "<f4": 0x40, "<i4": 0x80}[kind], values.view("<i4").tolist()
-        if self.sparse and sparse and len(values) < 32:
-            bits = sum(1 << n for n in np.flatnonzero(values).tolist())
-            flags, data = flags | 0x08, [len(values), bits, *values[values != 0].view("<i4")]
-        elif self.sparse and sparse:
-            windows = list(self.windows(values))
-            flags, data = (
-                flags | 0x10,
-                [len(values), len(windows), *(w for x in windows for w in x)],
-            )
-        self.words += [len(data), flags << 24, *data, len(data)]
-        return at
-
-    @staticmethod
-    def windows(values):
-        ends = np.flatnonzero(np.diff(np.r_[0, values != 0, 0])).reshape(-1, 2)
-        for start, stop in ends.tolist():
-            run = values[start:stop]
-            if start and len(run) == 1:
-                yield [start, *run.view("<i4")]
-            elif np.all(run == run[0]):
-                yield [-start, -len(run), *run[:1].view("<i4")]
-            else:
-                yield [-start, len(run), *run.view("<i4")]
-
-    def blank(self, size):
-        return self.record(np.zeros(size), sparse=False)
-
-    def fill(self, at, items):
-        for item, value in items.items():
-            self.words[at + 1 + item] = value
-
-
-def write_geometry(out, points, elements, node_angles, layers):
-    """An element is its type's number, its KEYOPTs, its node ids, and perhaps its ESYS."""
-    header, types = out.blank(80), out.blank(len(elements))
-    for n, (number, options, *_) in enumerate(elements, 1):
-        items = np.zeros(200)
-        items[[0, 1, 60, 93]] = n, number, *SIZES[number]
-        for option, value in options.items():
-            items[1 + option] = value
-        out.fill(types, {n: out.record(items) - types})
-    nodes = [out.record([n, *p, *node_angles], "<f8") for n, p in enumerate(points, 1)]
-    table = out.blank(2 * len(elements))
-    for n, (_, _, ids, *axes) in enumerate(elements, 1):
-        at = out.record([1, n, 1, 1, sum(axes), 0, 0, 0, n, 0, *ids])
-        out.fill(table, {2 * n - 1: at - table})
-    out.fill(header, {2: len(elements), 4: len(points), 5: len(elements)})
-    sections = out.blank(1)
-    out.fill(sections, {1: out.record([1, 2, 0, 0, 2.5, layers], "<f8") - sections})
-    out.fill(header, {12: 1, 33: sections})
-    out.fill(header, {21: types, 27: nodes[0], 29: table})
-    return header
-
-
-def write_set(out, results, moved):
-    start = out.blank(200)
-    out.fill(start, {20: 3, 21: 1, 22: 2, 23: 3})
-    if moved is not None:
-        out.fill(start, {105: out.record(moved, "<f8") - start})
-    table = out.blank(2 * len(results))
-    out.fill(start, {119: table - start})
-    for n, records in enumerate(results):
-        own = out.blank(25)
-        out.fill(table, {2 * n + 1: own - table})
-        for name, values in records.items():
-            at = out.record(values, "<f4") - own if np.any(values) else -np.size(values)
-            out.fill(own, {{"ENS": 3, "EEL": 6, "EPL": 7, "EUL": 10}[name]: at})
-    return start
-
-
-def rst_bytes(points, elements, sets, *, header=(), steps=None, times=None, waves=None, **more):
-    out, count = Writer(more.get("sparse", False)), len(sets)
-    out.fill(out.blank(100), {1: 12, 5: 6})
-    main, steps = out.blank(80), steps or [(n + 1, 1) for n in range(count)]
-    items = {1: 12, 3: len(points), 4: count, 9: count, 38: -1, 40: 1 << 26}
-    items[15] = out.record(range(1, len(points) + 1))
-    items[14] = out.record(range(1, len(elements) + 1))
-    items[12] = out.record(times or range(1, count + 1), "<f8")
-    items[13] = out.record([(*step, 1) for step in steps])
-    items[17] = out.record(waves) if waves else 0
-    items[16] = write_geometry(
-        out, points, elements, more.get("node_angles", (0, 0, 0)), more.get("layers", 1)
-    )
-    starts = [write_set(out, results, more.get("moved")) for results in sets]
-    items[11] = out.record(starts + [0] * count)
-    out.fill(main, items | dict(header))
-    out.fill(0, {27: len(out.words)})
-    return np.array(out.words, np.int64).astype("<i4").tobytes()
 
 
 @pytest.fixture(params=[False, True], ids=["plain", "sparse"])
@@ -144,15 +45,6 @@ def turned(tensor, degrees):
 
 def with_middles(corners, edges):
     return [*corners, *(np.add(corners[a], corners[b]) / 2 for a, b in edges)]
-
-
-def on_faces(model, case=1):
-    return np.array([model.stress(case, face) for face in model.faces or [None]])
-
-
-def values_at(model, node, case=1):
-    values = on_faces(model, case)[:, model.node_ids == node, 0]
-    return sorted(values[np.isfinite(values)].round(3).tolist())
 
 
 def shell(number, options):
@@ -418,16 +310,6 @@ def test_our_own_mistake_is_no_damaged_file(solved, monkeypatch, mistake):
         solved(*BRICK, brick_sets(1))
 
 
-def try_to_read(path, data):
-    path.write_bytes(data)
-    try:
-        model = fepost.read(path)
-        return on_faces(model, len(model.cases)), model._notes.warnings
-    except fepost.FileError as error:
-        assert path.name in str(error)
-        return None
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("sparse", [False, True])
 def test_a_cut_or_garbled_result_raises_nothing_else(tmp_path, sparse):
@@ -443,163 +325,3 @@ def test_a_cut_or_garbled_result_raises_nothing_else(tmp_path, sparse):
             spoilt = words.copy()
             spoilt[at] = junk
             try_to_read(tmp_path / "a.rst", spoilt.tobytes())
-
-
-# Listings.
-
-NAMES = "    NODE    SX          SY          SZ          SXY         SYZ         SXZ\n"
-CLOSING = "\n MINIMUM VALUES\n NODE 1 1 1 1 1 1\n VALUE  1.0 1.0 1.0 1.0 1.0 1.0\n"
-
-
-def rows(*nodes_and_factors):
-    return "".join(
-        f"{node:8}" + "".join(f"{value:12.5E}" for value in factor * STRESS) + "\n"
-        for node, factor in nodes_and_factors
-    )
-
-
-def page(body, step=1, says="", axes="GLOBAL COORDINATES", time="TIME=    1.0000", names=NAMES):
-    return (
-        " *** ANSYS - ENGINEERING ANALYSIS SYSTEM  RELEASE 2021 R2          21.2     ***\n"
-        " 00000000  VERSION=WINDOWS x64   12:00:00  JAN 01, 2022 CP=      0.500\n\n"
-        f"  ***** POST1 NODAL STRESS LISTING *****\n\n  LOAD STEP={step:6}  SUBSTEP=     1\n"
-        f"   {time}      LOAD CASE=   0\n  {says}\n\n"
-        f"  THE FOLLOWING X,Y,Z VALUES ARE IN {axes}\n\n{names}{body}"
-    )
-
-
-def prnsol(*pages):
-    return " PRINT S    NODAL SOLUTION PER NODE\n" + "".join(pages) + CLOSING
-
-
-@pytest.fixture
-def listed(tmp_path):
-    def read(text, **options):
-        (tmp_path / "a.lis").write_text(text)
-        return fepost.read(tmp_path / "a.lis", **options)
-
-    return read
-
-
-def other_warnings(model):
-    return [text for text in model._notes.warnings if "no positions" not in text]
-
-
-def test_shared_listings(shared):
-    paged = fepost.read(shared / "cases/files/ansys-prnsol/prnsol.txt")
-    assert paged.stress(1).tolist() == [STRESS.tolist()] * 59 and not other_warnings(paged)
-    bare = fepost.read(shared / "cases/real/ansys_prnsol_bare.txt")
-    assert von_mises(bare.stress(1)).max() == pytest.approx(3.160697e8, rel=1e-6)
-
-
-def test_steps_pages_and_numbers_that_touch(listed):
-    first = prnsol(page(rows((1, 1))), page(rows((12345678, -1))))
-    model = listed(first + prnsol(page(rows((12345678, 2), (1, -3)), 2, time="TIME= 2.5000")))
-    assert model.cases == ["step 1", "step 2"] and model._cases[1].time == 2.5
-    assert model.node_ids.tolist() == [1, 12345678] and not other_warnings(model)
-    np.testing.assert_allclose(model.stress(1), [STRESS, -STRESS])
-    np.testing.assert_allclose(model.stress(2), [-3 * STRESS, 2 * STRESS])
-
-
-def test_the_forms_of_fortrans_numbers(listed):
-    row = "       7 0.74140E+0070.22242E+007-0.12345-100 -40923.    -0.5E-02-0.25000E+003\n"
-    expected = [0.7414e7, 0.22242e7, -0.12345e-100, -40923, -0.005, -250]
-    assert listed(prnsol(page(row))).stress(1)[0].tolist() == expected
-
-
-SHELLS = "SHELL NODAL RESULTS ARE AT "
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        prnsol(
-            page(rows((1, 1), (1, -2), (2, 1)), says=SHELLS + "TOP/BOTTOM FOR MATERIAL   1"),
-            page(rows((2, -2)), says=SHELLS + "TOP/BOTTOM FOR MATERIAL   1"),
-        ),
-        prnsol(page(rows((1, -2), (2, -2)), says=SHELLS + "BOTTOM"))
-        + prnsol(page(rows((1, 1), (2, 1)), says=SHELLS + "TOP")),
-        " PRINT S    ELEMENT SOLUTION PER ELEMENT\n"
-        + page(
-            "  ELEMENT=       1        SHELL181\n" + NAMES + rows((2, 1), (1, 1), (2, -2), (1, -2)),
-            says="SHELL RESULTS FOR TOP/BOTTOM ALSO MID WHERE APPROPRIATE",
-            names="",
-        ),
-    ],
-    ids=["together", "apart", "by element"],
-)
-def test_the_faces_of_listed_shells(listed, text):
-    model = listed(text)
-    assert model.faces == ["positive", "negative"] and not other_warnings(model)
-    np.testing.assert_allclose(on_faces(model), [[STRESS] * 2, [-2 * STRESS] * 2])
-
-
-def test_materials_and_elements_are_not_averaged(listed):
-    pages = (page(rows((1, n)), says=f"NODAL RESULTS ARE FOR MATERIAL   {n}") for n in (1, 2))
-    assert values_at(listed(prnsol(*pages)), 1) == [300, 600]
-    body = "".join(f"  ELEMENT= {n}   SOLID187\n{NAMES}{rows((1, n), (n + 1, 1))}" for n in (1, 2))
-    assert values_at(listed(page(body, names="")), 1) == [300, 600]
-
-
-def test_repeated_nodes_without_headings_are_named(listed):
-    assert "more than once" in other_warnings(listed(rows((1, 1), (2, 1), (1, 2), (2, 2))))[0]
-
-
-def test_local_axes_positions_and_other_tables(listed):
-    nodes = " LIST ALL SELECTED NODES.   DSYS=      0\n NODE X Y Z THXY THYZ THZX\n"
-    nodes += "   1   1.0000   2.0000   3.0000   0.00 0.00 0.00\n"
-    moved = " PRINT U    NODAL SOLUTION PER NODE\n NODE UX UY UZ USUM\n 1 0.1 0.1 0.1 0.2\n"
-    model = listed(nodes + moved + prnsol(page(rows((1, 1)), axes="COORDINATE SYSTEM   1")))
-    assert model.points.tolist() == [[1, 2, 3]] and not model._notes.warnings
-    assert LOCAL_AXES in model._notes.assumptions
-
-
-def test_a_listed_imaginary_part(listed):
-    real = prnsol(page(rows((1, 1)), time="FREQ=    47.852"))
-    second = page(rows((1, 2)), time="FREQ=    47.852", says="RESULTS ARE THE IMAGINARY PART")
-    case = listed(prnsol(second) + real)._cases[0]
-    assert (case.kind, case.time, case.imaginary[""]()[0, 0]) == (Kind.REAL, 47.852, 600)
-
-
-def principal(mises, step=1):
-    return prnsol(page(f"  1  3.0 2.0 1.0 2.0 {mises}\n", step, names=" NODE S1 S2 S3 SINT SEQV\n"))
-
-
-@pytest.mark.parametrize(
-    ("more", "warning"),
-    [(principal(289.31), None), (principal(99.0), "SEQV"), (principal(289.31, 2), "is not used")],
-    ids=range(3),
-)
-def test_principal_stress_beside_the_components(listed, more, warning):
-    model = listed(prnsol(page(rows((1, 1)))) + more.removesuffix(CLOSING))
-    assert [warning in text for text in other_warnings(model)] == [True] * bool(warning)
-
-
-@pytest.mark.parametrize(
-    ("text", "remedy"),
-    [
-        (principal(1.7), "PRNSOL,S,COMP"),
-        (" PRINT S    NODAL SOLUTION PER NODE\n 1 3.0 2.0 1.0 2.0 1.7\n", "PRNSOL,S,COMP"),
-        (prnsol(page(rows((1, 1)), says=SHELLS + "TOP")), "SHELL,BOT"),
-        (prnsol(page(rows((1, 1)))) + prnsol(page(rows((1, 2)))), "file of its own"),
-        (prnsol(page(rows((1, 1)))) + prnsol(page(rows((1, 2)), 2, axes="ELEMENT AXES")), "RSYS"),
-    ],
-    ids=range(5),
-)
-def test_a_sound_listing_is_refused_with_the_remedy(listed, text, remedy):
-    with pytest.raises(fepost.FileError, match=remedy) as refusal:
-        listed(text)
-    assert "damaged" not in str(refusal.value)
-
-
-def test_a_cut_or_garbled_listing(tmp_path):
-    data = prnsol(page(rows((1, 1), (2, -1))), page(rows((3, 2), (4, 3)))).encode()
-    path, rng = tmp_path / "a.lis", np.random.default_rng(2)
-    whole = try_to_read(path, data)[0]
-    for size in range(1, len(data), 3):
-        if found := try_to_read(path, data[:size]):
-            assert np.array_equal(found[0], whole[:, : found[0].shape[1]]), size
-            assert found[0].shape == whole.shape or "cut short" in " ".join(found[1]), size
-    for at in rng.integers(len(data), size=400):
-        junk = [b"", b"9" * 22, b"-", b"*" * 9, b"\n", b",", b" ", b"nan", rng.bytes(3)][at % 9]
-        try_to_read(path, data[:at] + junk + data[at + rng.integers(12) :])

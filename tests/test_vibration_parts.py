@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from builders import cloud, tensor
 from decks import SOLID, solved
+from shaker import HELD, MODES, beam
 from slow_spectra import CURVE, dirlik_integral, dirlik_rate, flat, gaussian_noise
-from test_vibration_solvers import HELD, MODES, beam
 from test_weld_jobs import plate, tables
 
 import fepost
