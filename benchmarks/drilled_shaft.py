@@ -60,9 +60,7 @@ def solved():
     import calculix
     import gmsh
 
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         _mesh(gmsh)
         free_end = calculix.entities_at(2, 0, THIN_LENGTH)
         cards = [
@@ -74,8 +72,6 @@ def solved():
         ]
         for traction in _tractions():
             cards += calculix.static_step(calculix.traction_cards(free_end, traction))
-    finally:
-        gmsh.finalize()
     result.parent.mkdir(parents=True, exist_ok=True)
     calculix.solve(cards, result)
     return result

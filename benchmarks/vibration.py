@@ -92,9 +92,8 @@ def one_round(tables, stress, method):
     judging, _ = timed(flife_lives, list(spectral_matrices(stress)), method)
     nodes, count = len(result.life), len(lives)
     ours, theirs = nodes / assessing, count / both
-    return (ours, theirs, ours / theirs, nodes / whole, count / judging), result.life[
-        :count
-    ] / lives
+    rates = ours, theirs, ours / theirs, nodes / whole, count / judging
+    return rates, result.life[:count] / lives
 
 
 def speed(nodes=200_000, modes=50):

@@ -5,7 +5,8 @@ import os
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import gmsh
@@ -18,6 +19,17 @@ ELEMENTS = {
     16: ("CPS8", [0, 1, 2, 3, 4, 5, 6, 7]),
 }
 Entity = tuple[int, int]
+
+
+@contextmanager
+def meshing() -> Iterator[None]:
+    """A fresh gmsh model, without gmsh's messages."""
+    gmsh.initialize(interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        yield
+    finally:
+        gmsh.finalize()
 
 
 def entities_at(dimension: int, axis: int, position: float) -> list[Entity]:
@@ -39,6 +51,16 @@ def mesh_cards(dimension: int, decimals: int = 10) -> list[str]:
         for number, row in zip(numbers, nodes.reshape(len(numbers), -1)[:, order], strict=True):
             cards.append(", ".join(map(str, [number, *row])))
     return cards
+
+
+def solid_cards(name: str, volume: int, material: list[str]) -> list[str]:
+    """A volume as an element set, with a material of the same name that has these cards."""
+    elements = gmsh.model.mesh.getElements(3, volume)[1][0]
+    return [
+        *[f"*ELSET, ELSET={name}, GENERATE", f"{elements.min()}, {elements.max()}, 1"],
+        *[f"*MATERIAL, NAME={name}", *material],
+        f"*SOLID SECTION, ELSET={name}, MATERIAL={name}",
+    ]
 
 
 def node_set(name: str, entities: Iterable[Entity]) -> list[str]:

@@ -39,9 +39,7 @@ def mesh(radius: float) -> None:
 
 def solve(radius: float, result: Path) -> None:
     """Under 1 MPa in the narrow part."""
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         mesh(radius)
         loads = calculix.traction_cards(
             calculix.entities_at(1, 0, LENGTH), lambda at: np.tile([THICKNESS, 0, 0], (len(at), 1))
@@ -55,8 +53,6 @@ def solve(radius: float, result: Path) -> None:
             *["*BOUNDARY", "HELD, 1, 1", "MIDDLE, 2, 2"],
             *calculix.static_step([*loads, "*NODE FILE", "U"]),
         ]
-    finally:
-        gmsh.finalize()
     calculix.solve(cards, result)
 
 

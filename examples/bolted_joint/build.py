@@ -96,12 +96,8 @@ def model_cards() -> tuple[list[str], list[tuple[int, int]]]:
 
 
 def build(folder: Path) -> None:
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         tightened, rim = model_cards()
-    finally:
-        gmsh.finalize()
     for name, levels in (("joint", [1.0, -1.0]), ("direct", LEVELS)):
         cards = list(tightened)
         for level in levels:

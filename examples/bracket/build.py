@@ -51,17 +51,12 @@ def mesh() -> list[int]:
 
 
 def build(folder: Path) -> None:
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         volumes, cards = mesh(), calculix.mesh_cards(3, decimals=4)
         for name, volume, elastic in zip(
             ("ANGLE", "PIN"), volumes, ("77000, 0.32", "206000, 0.3"), strict=True
         ):
-            elements = gmsh.model.mesh.getElements(3, volume)[1][0]
-            cards += [f"*ELSET, ELSET={name}, GENERATE", f"{elements.min()}, {elements.max()}, 1"]
-            cards += [f"*MATERIAL, NAME={name}", "*ELASTIC", elastic]
-            cards += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}"]
+            cards += calculix.solid_cards(name, volume, ["*ELASTIC", elastic])
         bores = gmsh.model.getEntitiesInBoundingBox(41, -14, -1, 51, 14, BASE + 1, 2)
         cards += [*calculix.node_set("BOLTS", bores), "*BOUNDARY", "BOLTS, 1, 3"]
         for force in 1000 * np.eye(3)[::-1] / (np.pi * PIN_RADIUS**2):
@@ -70,8 +65,6 @@ def build(folder: Path) -> None:
                 lambda at, own=force: np.tile(own, (len(at), 1)),
             )
             cards += calculix.static_step(loads)
-    finally:
-        gmsh.finalize()
     (folder / "bracket.inp").write_text("\n".join(cards) + "\n")
     calculix.solve(cards, folder / "bracket.frd.gz")
     # A made-up record: filtered noise about a static weight.

@@ -55,9 +55,7 @@ def supports(height: float) -> list[str]:
 def build(result: Path, size: float = 0.8, height: float = HEIGHT, slot: float = SLOT) -> None:
     """The grips are left out: the load is spread over each arm's section at the load line."""
     shear = LOAD / (THICKNESS * (height - slot) / 2)
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         mesh(size, height, slot)
         cards = [
             *calculix.mesh_cards(3, decimals=6),
@@ -69,8 +67,6 @@ def build(result: Path, size: float = 0.8, height: float = HEIGHT, slot: float =
             calculix.entities_at(2, 0, -ARM),
             lambda points: np.outer(np.sign(points[:, 1]), [0, shear, 0]),
         )
-    finally:
-        gmsh.finalize()
     calculix.solve([*cards, *calculix.static_step(loads)], result)
 
 

@@ -60,9 +60,7 @@ def build(result: Path, fillet: float = FILLET, finest: float = 0.75) -> None:
     def torsion(points: np.ndarray) -> np.ndarray:
         return MOMENT / (2 * inertia) * np.cross([1, 0, 0], points)
 
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         mesh(fillet, finest)
         free_end = calculix.entities_at(2, 0, THIN_LENGTH)
         cards = [
@@ -74,8 +72,6 @@ def build(result: Path, fillet: float = FILLET, finest: float = 0.75) -> None:
             *calculix.static_step(calculix.traction_cards(free_end, bending)),
             *calculix.static_step(calculix.traction_cards(free_end, torsion)),
         ]
-    finally:
-        gmsh.finalize()
     calculix.solve(cards, result)
 
 

@@ -46,9 +46,7 @@ def model_cards(
     material: list[str], around: int = 16, outward: int = 70, stress: float = 1.0
 ) -> tuple[list[str], list[str]]:
     """The deck up to its first step, and the loads for a far-field stress."""
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         mesh(around, outward)
         cards = [
             *calculix.mesh_cards(2),
@@ -62,8 +60,6 @@ def model_cards(
             calculix.entities_at(1, 0, HALF_WIDTH),
             lambda points: np.tile([stress * THICKNESS, 0, 0], (len(points), 1)),
         )
-    finally:
-        gmsh.finalize()
     return cards, loads
 
 

@@ -45,23 +45,16 @@ def mesh() -> list[int]:
 
 
 def build(folder: Path) -> None:
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with calculix.meshing():
         volumes, cards = mesh(), calculix.mesh_cards(3, decimals=4)
         materials = {"ANGLE": ("77000, 0.32", "2.7e-9"), "SENSOR": ("206000, 0.3", "7.85e-9")}
         for (name, (elastic, density)), volume in zip(materials.items(), volumes, strict=True):
-            elements = gmsh.model.mesh.getElements(3, volume)[1][0]
-            cards += [f"*ELSET, ELSET={name}, GENERATE", f"{elements.min()}, {elements.max()}, 1"]
-            cards += [f"*MATERIAL, NAME={name}", "*ELASTIC", elastic, "*DENSITY", density]
-            cards += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}"]
+            cards += calculix.solid_cards(name, volume, ["*ELASTIC", elastic, "*DENSITY", density])
         cards += [
             *calculix.node_set("TABLE", calculix.entities_at(2, 2, 0)),
             "*BOUNDARY",
             "TABLE, 1, 3",
         ]
-    finally:
-        gmsh.finalize()
     cards += ["*STEP", "*FREQUENCY", str(MODES), "*EL FILE", "S, NOE", "*END STEP"]
     for direction in ("-1, 0, 0", "0, -1, 0", "0, 0, -1"):
         cards += calculix.static_step(["*DLOAD, OP=NEW", f"EALL, GRAV, 9806.65, {direction}"])

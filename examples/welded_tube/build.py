@@ -11,7 +11,7 @@ import gmsh
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from calculix import entities_at, node_set, solve, static_step, traction_cards
+from calculix import entities_at, meshing, node_set, solve, static_step, traction_cards
 
 CHORD, CHORD_WALL, LENGTH = 160.3 / 2, 8.0, 800.0  # the radii are those of the middle surfaces
 BRACE, BRACE_WALL, HEIGHT = 83.9 / 2, 5.0, 300.0
@@ -60,9 +60,7 @@ def shell_cards(name, surfaces, wall):
 
 
 def build(folder, size=5.0):
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with meshing():
         chord, brace, junction = make_mesh(size)
         ids, points, _ = gmsh.model.mesh.getNodes()
         cards = ["*NODE, NSET=NALL"]
@@ -77,8 +75,6 @@ def build(folder, size=5.0):
             per_length = 1000 * direction / (2 * np.pi * BRACE)
             loads = traction_cards(entities_at(1, 2, HEIGHT), lambda p, f=per_length: f + 0 * p)
             cards += static_step(loads)
-    finally:
-        gmsh.finalize()
     (folder / "tube.inp").write_text("\n".join(cards) + "\n")
     solve(cards, folder / "tube.frd.gz")
 
