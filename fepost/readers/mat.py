@@ -12,6 +12,7 @@ from ..errors import FileError
 from .guards import Unsupported, check_count, faults_of
 from .mat_variables import Variable, variables_of
 from .recording import Channel, Recording, Timing, by_name
+from .time_stamps import rises_evenly
 from .time_units import seconds_in, unit_of_time
 
 _KIND = "MATLAB file"
@@ -38,16 +39,11 @@ def _field(name: str) -> str:
     return name.rpartition(".")[2]
 
 
-def _rises_evenly(values: NDArray) -> bool:
-    steps = np.diff(values.astype(float))
-    return len(steps) > 2 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.mean()
-
-
 def _is_time(name: str, values: NDArray) -> bool:
     """T may be a torque, and t_oil a temperature."""
     if unit_of_time(name) is not None and name != "T":
         return True
-    return bool(_TIME_LIKE.fullmatch(name)) and _rises_evenly(values)
+    return bool(_TIME_LIKE.fullmatch(name)) and rises_evenly(values)
 
 
 def _columns(variable: Variable) -> list[_Column]:
@@ -64,7 +60,7 @@ def _columns(variable: Variable) -> list[_Column]:
         return _columns(Variable(variable.name, kind=f"an array of the shape {values.shape}"))
     rows = values if values.shape[1] > values.shape[0] else values.T
     return [
-        _Column(f"{variable.name}:{n}", variable, row, n == 1 and _rises_evenly(row))
+        _Column(f"{variable.name}:{n}", variable, row, n == 1 and rises_evenly(row))
         for n, row in enumerate(rows, 1)
     ]
 

@@ -12,20 +12,16 @@ from ..errors import FileError, listing
 from .guards import Unsupported, check_count, faults_of
 from .recording import Channel, Recording, by_name
 from .text_table import TextTable, plain_name
+from .time_stamps import past_midnights, rises_evenly
 
 _TIME = re.compile(
     r"(?:elapsed[ _]?|test[ _]?|date[ _]?)?(?:t|time|timestamp|stamp|seconds|zeit|temps|tiempo|tempo|czas)"
     r"(?:[ _/]+(?:in )?([mµu]?s|sec|min|h))?"
 )
-_COUNTERS = {"sample", "index", "step", "point", "no", "nr", "#", ""}
+COUNTERS = {"sample", "index", "step", "point", "no", "nr", "#", ""}
 _SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "µs": 1e-6, "us": 1e-6}
 _SECONDS |= {"μs": 1e-6, "min": 60.0, "h": 3600.0, "hr": 3600.0, "hours": 3600.0}
 _CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)")
-
-
-def _is_even(values: Floats) -> bool:
-    steps = np.diff(values)
-    return len(steps) > 2 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.mean()
 
 
 def _time_column(table: TextTable) -> int | None:
@@ -42,19 +38,18 @@ def _time_column(table: TextTable) -> int | None:
         table.width > 1
         and not is_split
         and table.is_numeric(0)
-        and _is_even(table.numbers(0, gaps=True))
+        and rises_evenly(table.numbers(0, gaps=True))
     ):
         return 0
     return None
 
 
 def _clock_seconds(cells: list[str]) -> Floats | None:
-    """Times of day. A step back by over half a day is midnight."""
+    """Times of day, where the column was not recognised as one of time stamps."""
     if not all(found := [_CLOCK.search(cell) for cell in cells]):
         return None
     parts = np.array([[part.replace(",", ".") for part in m.groups()] for m in found if m], float)
-    seconds = parts @ [3600, 60, 1]
-    return seconds + 86400 * np.cumsum(np.diff(seconds, prepend=seconds[0]) < -43200)
+    return past_midnights(parts @ [3600, 60, 1])
 
 
 def _seconds(table: TextTable, column: int, notes: Notes) -> Floats | None:
@@ -87,7 +82,7 @@ def of_table(table: TextTable, notes: Notes) -> Recording:
         if column is not None:
             return table.find(column)
         names = map(plain_name, table.names)
-        loads = [i for i, name in enumerate(names) if i != time_column and name not in _COUNTERS]
+        loads = [i for i, name in enumerate(names) if i != time_column and name not in COUNTERS]
         if len(loads) == 1:
             return loads[0]
         if not loads:

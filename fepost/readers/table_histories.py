@@ -12,13 +12,12 @@ from ..core.notes import Effect, Notes
 from ..errors import FileError
 from .dates import is_stamp
 from .recording import Channel, Recording, Timing, only_load
-from .table_channels import of_table
+from .table_channels import COUNTERS, of_table
 from .text_table import TextTable, plain_name
 from .time_stamps import CLOCK, NoTimeBase, seconds_of
 from .time_units import DAY, seconds_in, unit_of_time
 
 _DATE_NAMES = {"date", "day", "datum", "tag", "fecha", "jour"}
-_COUNTERS = {"sample", "index", "step", "point", "no", "nr", "#", ""}
 _AFTER_CLOCK = re.compile(r"[ap]\.?m\.?|z|utc|gmt|[-+]\d\d:\d\d", re.IGNORECASE)
 _CATMAN_TIME = re.compile(r"(?:Time|Zeit)\s+\d+ - .*")
 _DATE_NUMBERS = 36_526, 54_789  # a spreadsheet's days from 2000 to 2050
@@ -124,7 +123,7 @@ def _check_for_date_numbers(table: TextTable, column: int, notes: Notes) -> None
 
 def _timed_by(table: TextTable, columns: list[int], find_times: Callable[[], Timing]) -> Recording:
     timing = cache(find_times)
-    counters = [i for i, name in enumerate(table.names) if plain_name(name) in _COUNTERS]
+    counters = [i for i, name in enumerate(table.names) if plain_name(name) in COUNTERS]
 
     def find(column: int | str | None) -> int:
         if column is None:

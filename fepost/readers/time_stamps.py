@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..core.arrays import Floats
 from .dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, day_number, is_stamp
@@ -62,7 +63,7 @@ def _taken_apart(stamps: list[str]) -> tuple[Floats, list[tuple[str, str]], list
     return np.array(clocks), list(around), kinds, has_seconds
 
 
-def _past_midnights(clocks: Floats) -> Floats:
+def past_midnights(clocks: Floats) -> Floats:
     """A step back by over half a day is midnight."""
     return clocks + DAY * np.cumsum(np.diff(clocks, prepend=clocks[0]) < -DAY / 2)
 
@@ -135,9 +136,14 @@ def seconds_of(stamps: list[str], assume: Callable[[str], None]) -> Floats:
     clocks -= np.nan_to_num(zones - zones[0])
     if len(set(dates)) > 1:
         times = _dated(dates, kinds, clocks, assume)
-    elif (times := _past_midnights(clocks))[-1] != clocks[-1]:
+    elif (times := past_midnights(clocks))[-1] != clocks[-1]:
         assume("has a clock that steps back, which is taken as midnight")
     return times
+
+
+def rises_evenly(values: NDArray) -> bool:
+    steps = np.diff(values.astype(float))
+    return len(steps) > 2 and steps.min() > 0 and np.ptp(steps) < 0.01 * steps.mean()
 
 
 def longest_gap(times: Floats) -> float | None:
