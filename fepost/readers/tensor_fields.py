@@ -38,11 +38,12 @@ class Fields:
 
 
 def _is_symmetric(values: Floats, components: Sequence[str | None]) -> bool:
-    values, largest = np.nan_to_num(values), np.abs(np.nan_to_num(values)).max(initial=0.0)
-    pairs = ([n for n, name in enumerate(components) if name == shear] for shear in ORDER[3:])
-    return all(
-        np.ptp(values[:, pair], axis=1).max() <= 1e-3 * largest for pair in pairs if pair[1:]
-    )
+    shears = ([n for n, name in enumerate(components) if name == shear] for shear in ORDER[3:])
+    if not (pairs := [columns for columns in shears if len(columns) > 1]):
+        return True
+    values = np.nan_to_num(values)
+    largest = np.abs(values).max(initial=0.0)
+    return all(np.ptp(values[:, pair], axis=1).max() <= 1e-3 * largest for pair in pairs)
 
 
 def _is_unnamed(array: Array) -> bool:
