@@ -4,6 +4,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
 
@@ -126,7 +127,7 @@ class TextTable:
             for cell, name in zip(row, other, strict=True)
         )
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         """The header row, as opposed to a row of units under it."""
         if not self.headers:
