@@ -13,6 +13,7 @@ from .recording import Channel, Recording, by_name
 _BLOCK, _RECORD, _KEY = 512, 128, 32
 _BYTE_ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": ">"}
 _TYPES = {"SHORT_INTEGER": "i2", "FLOATING_POINT": "f4"}
+_IN_ASCII = "it is RPC III in ASCII form. Export it as binary RPC III, or as CSV"
 
 
 def _entries(data: bytes) -> dict[str, str]:
@@ -25,7 +26,7 @@ def _entries(data: bytes) -> dict[str, str]:
 
 def _check_kind(header: dict[str, str]) -> None:
     if header["FORMAT"] == "ASCII":
-        raise Unsupported("it is RPC III in ASCII form. Export it as binary RPC III, or as CSV")
+        raise Unsupported(_IN_ASCII)
     if (kind := header.get("FILE_TYPE", "TIME_HISTORY")) != "TIME_HISTORY":
         raise Unsupported(f"it is an RPC III file of the type {kind}. Export a time history")
 
@@ -45,7 +46,7 @@ def read_rpc(path: Path, notes: Notes) -> Recording:
     with faults_of(path, "RPC III time history", by_library=True):
         contents = open_contents(path)
         if contents.read(0, 128).split()[:2] == [b"FORMAT", b"ASCII"]:
-            _check_kind({"FORMAT": "ASCII"})
+            raise Unsupported(_IN_ASCII)
         start = _BLOCK * int(_entries(contents.read(0, _BLOCK))["NUM_HEADER_BLOCKS"])
         if not 0 < start < contents.size:
             raise ValueError("it ends within its header")
