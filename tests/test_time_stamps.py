@@ -5,6 +5,7 @@ from datetime import UTC, datetime, time, timedelta, timezone
 import numpy as np
 import openpyxl
 import pytest
+from builders import STEEL, block, tensor
 from load_files import FORCE, load
 
 import fepost
@@ -201,3 +202,32 @@ def test_units_in_round_brackets_stay_with_their_names(tmp_path, rows, suffix):
     found = read_table(tmp_path / "a.txt", is_long=True)
     assert (found.names, found.comments) == (names, comments)
     assert suffix or found.unit(3) == "N/m^2"
+
+
+def seconds_per_repeat(path, heading, times):
+    rows = (f"{time},{(-1) ** number}\n" for number, time in enumerate(times))
+    path.write_text(f"{heading},force\n" + "".join(rows))
+    load = {"case": 1, "history": path}
+    tables = {"model": block(stress=tensor(300)), "material": STEEL, "load": load}
+    return fepost.run(tables).summary["seconds_per_repeat"]
+
+
+@pytest.mark.parametrize("heading", ["Time", "Time [hh:mm:ss]"])
+def test_a_format_in_the_heading_does_not_cost_the_dates(tmp_path, heading):
+    stamps = [f"2024-01-{day} 10:00:{day} CET" for day in range(13, 17)]
+    assert seconds_per_repeat(tmp_path / "a.csv", heading, stamps) == pytest.approx(4 * 86401)
+
+
+@pytest.mark.parametrize(
+    ("heading", "step"),
+    [
+        ("Time [ns]", 1e-9),
+        ("Time [minutes]", 60),
+        ("time_seconds", 1),
+        ("Relative time", 1),
+        ("Time stamp", 1),
+    ],
+)
+def test_a_table_takes_every_name_and_unit_of_time(tmp_path, heading, step):
+    found = seconds_per_repeat(tmp_path / "a.csv", heading, [0, 2, 4, 6])
+    assert found == pytest.approx(8 * step, rel=1e-9, abs=0)

@@ -1,6 +1,5 @@
 """The channels of a table or a NumPy file, and the column that gives their time."""
 
-import re
 from functools import cache
 from pathlib import Path
 
@@ -12,24 +11,22 @@ from ..errors import FileError, listing
 from .guards import Unsupported, check_count, faults_of
 from .recording import Channel, Recording, by_name
 from .text_table import TextTable, plain_name
-from .time_stamps import past_midnights, rises_evenly
+from .time_stamps import rises_evenly
+from .time_units import seconds_in, unit_of_time
 
-_TIME = re.compile(
-    r"(?:elapsed[ _]?|test[ _]?|date[ _]?)?(?:t|time|timestamp|stamp|seconds|zeit|temps|tiempo|tempo|czas)"
-    r"(?:[ _/]+(?:in )?([mµu]?s|sec|min|h))?"
-)
 COUNTERS = {"sample", "index", "step", "point", "no", "nr", "#", ""}
-_SECONDS = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "µs": 1e-6, "us": 1e-6}
-_SECONDS |= {"μs": 1e-6, "min": 60.0, "h": 3600.0, "hr": 3600.0, "hours": 3600.0}
-_CLOCK = re.compile(r"(\d+):(\d\d):(\d\d(?:[.,]\d+)?)")
+
+
+def is_named_time(name: str) -> bool:
+    """Whatever its brackets hold, as they may hold a format such as hh:mm:ss."""
+    return unit_of_time(plain_name(name)) is not None
 
 
 def _time_column(table: TextTable) -> int | None:
     """By its name. Without a header, a first column that rises in even steps."""
     if table.headers:
-        return next(
-            (i for i, name in enumerate(table.names) if _TIME.fullmatch(plain_name(name))), None
-        )
+        named = [i for i, name in enumerate(table.names) if is_named_time(name)]
+        return min(named, key=lambda i: unit_of_time(table.names[i]) is None, default=None)
     # "0,5" may be one number.
     is_split = table.delimiter == "," and not any(
         "." in cell for cell in table.cells(table.width - 1)
@@ -44,34 +41,21 @@ def _time_column(table: TextTable) -> int | None:
     return None
 
 
-def _clock_seconds(cells: list[str]) -> Floats | None:
-    """Times of day, where the column was not recognised as one of time stamps."""
-    if not all(found := [_CLOCK.search(cell) for cell in cells]):
-        return None
-    parts = np.array([[part.replace(",", ".") for part in m.groups()] for m in found if m], float)
-    return past_midnights(parts @ [3600, 60, 1])
-
-
 def _seconds(table: TextTable, column: int, notes: Notes) -> Floats | None:
     name, label = table.names[column], f"{table.path.name}: '{table.names[column]}'"
     if not table.is_numeric(column):
-        times = _clock_seconds(table.cells(column))
-        if times is None:
-            notes.assume(f"{label} holds neither numbers nor times of day, so it is no time base.")
-        return times
-    match = _TIME.fullmatch(plain_name(name))
-    unit, times = (
-        (table.unit(column) or (match and match[1]) or "").casefold(),
-        table.numbers(column),
-    )
+        notes.assume(f"{label} holds neither numbers nor times of day, so it is no time base.")
+        return None
+    unit = (table.unit(column) or unit_of_time(plain_name(name)) or "").casefold()
+    times = table.numbers(column)
     if not table.headers and np.all(np.diff(times) == 1):
         return None  # a count of the samples
-    if unit and unit not in _SECONDS:
+    if unit and not seconds_in(unit):
         notes.assume(f"{label} is in {unit}, so it is no time base.")
         return None
     if not unit:
         notes.assume(f"{label} is taken as the time in seconds.")
-    return times * _SECONDS.get(unit, 1.0)
+    return times * (seconds_in(unit) or 1.0)
 
 
 def of_table(table: TextTable, notes: Notes) -> Recording:

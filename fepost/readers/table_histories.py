@@ -12,7 +12,7 @@ from ..core.notes import Effect, Notes
 from ..errors import FileError
 from .dates import is_stamp
 from .recording import Channel, Recording, Timing, only_load
-from .table_channels import COUNTERS, of_table
+from .table_channels import COUNTERS, is_named_time, of_table
 from .text_table import TextTable, plain_name
 from .time_stamps import CLOCK, NoTimeBase, seconds_of
 from .time_units import DAY, seconds_in, unit_of_time
@@ -55,7 +55,7 @@ def _first_cells(table: TextTable) -> list[str]:
 def _stamp_columns(table: TextTable) -> list[int]:
     """Those that together make a time stamp: a date, a clock, and AM or a zone, as far as given."""
     cells, names = _first_cells(table), table.names
-    is_time = [unit_of_time(name) is not None for name in names]
+    is_time = list(map(is_named_time, names))
     stamped = [
         i for i, cell in enumerate(cells) if is_stamp(cell) or (is_time[i] and CLOCK.search(cell))
     ]

@@ -14,7 +14,7 @@ _SECONDS = {
 }
 _TIME = re.compile(
     r"(?:(?:elapsed|test|date|relative)[ _]?)?"
-    r"(?:t|tout|times?|time[ _]?stamps?|stamp|seconds|zeit|temps|tiempo|tempo|czas)"
+    r"(?:time[ _]?stamps?|t|tout|times?|stamp|seconds|zeit|temps|tiempo|tempo|czas)"
     r"(?:[ _/]+(?:in )?(\w+)|[ _]*[\[(](.*)[\])])?"
 )
 
