@@ -9,16 +9,13 @@ from functools import cached_property
 
 import numpy as np
 import pyvista as pv
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from ..core.arrays import Floats, Indices, Integers, Mask
 from ..errors import JobError
 from ..mesh.boundary import unit
 from ..mesh.shapes import SHAPES, cell_type_of
 from ..mesh.topology import cell_centres, cell_dimensions, cells_by_type, incidence, skin
-from ..mesh.unjoined import joined_grid
+from ..mesh.unjoined import joined_grid, same_places
 from ..model import NEGATIVE, POSITIVE, Model
 from .facets import WIDTH, Facets, dot, padded
 
@@ -116,13 +113,6 @@ def _slice_of(flat: Facets, source: Integers, normal: Floats) -> Solid:
     return Solid(facets, grid, np.tile(source, 3), is_slice=True)
 
 
-def _same_places(points: Floats, reach: float) -> Integers:
-    """For each point, a number that it shares with those in its place."""
-    pairs = KDTree(points).query_pairs(reach, output_type="ndarray")
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points), len(points)))
-    return connected_components(links, directed=False)[1].astype(np.int64)
-
-
 class Bodies:
     """Builds each kind of body once, when a weld first needs it."""
 
@@ -182,7 +172,7 @@ class Bodies:
         thickness = np.linalg.norm(points[top] - points[bottom], axis=2)
         middles = (lower + upper) / 2
         shortest = np.linalg.norm(points[top[:, :2]] - points[top[:, 1:3]], axis=2).min()
-        places = _same_places(middles, 0.02 * min(thickness.min(), shortest))
+        places = same_places(middles, 0.02 * min(thickness.min(), shortest))
         overlap = places.max() + 1 < len(places) and _plane_normal(middles) is None
         if not (self.model._is_expanded or overlap):
             return None
