@@ -25,19 +25,23 @@ def _on_face(facets: Facets, centre: int, normal: Floats, stress: Floats) -> tup
     return pressure, float(np.linalg.norm(tractions + pressure * normals, axis=1).max())
 
 
+def _is_even(pressure: float, uneven: float, main: float) -> bool:
+    return uneven < min(_UNEVEN * abs(pressure), _UNEVEN_IN_STRESS * abs(main))
+
+
 def pressure_on(facets: Facets, centre: int, normal: Floats, stress: Floats) -> float | None:
     """p on the face with this normal, if σ n = −p n at all nodes of its facets round the centre.
 
     `stress` is at each node of the patch that the facets bound.
     """
     pressure, uneven = _on_face(facets, centre, normal, stress)
-    size = abs(main_principal(stress[[centre]])[0][0])
-    return pressure if uneven < min(_UNEVEN * abs(pressure), _UNEVEN_IN_STRESS * size) else None
+    main = main_principal(stress[[centre]])[0][0]
+    return pressure if _is_even(pressure, uneven, main) else None
 
 
 def pressure_in_crack(facets: Facets, centre: int, normal: Floats, stress: Floats) -> float:
     """A coarse mesh blurs a pressure. But the error at a free notch has the sign of its main stress."""
     main = main_principal(stress[[centre]])[0][0]
     pressure, uneven = _on_face(facets, centre, normal, stress)
-    is_pressure = pressure_on(facets, centre, normal, stress) or (main > 0 and uneven < pressure)
+    is_pressure = _is_even(pressure, uneven, main) or (main > 0 and uneven < pressure)
     return pressure if is_pressure and pressure > _LEAST_PRESSURE * abs(main) else 0.0
