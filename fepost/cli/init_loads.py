@@ -9,7 +9,7 @@ from ..core.notes import in_figures
 from ..loads.steps import field_of, holds_preload, share_along, step_ends, without_first_ramp
 from ..model import Kind, Model, span
 from .console import printable
-from .modes import shaker_tables, vibration_hint
+from .modes import commented, shaker_tables, vibration_hint
 from .peaks import peak_stress
 
 _MOST_LOADS = 12  # a result with more steps is more likely a history than a set of unit loads
@@ -38,10 +38,9 @@ def _load(model: Model, case: int, *lines: str) -> str:
 
 
 def _as_history(model: Model, kept: list[int], reason: str) -> Proposal:
-    lines = _load(model, 1, _REVERSED).strip().splitlines()
-    commented = "".join(f"# {line.removeprefix('# ')}\n" for line in lines)
+    example = commented(_load(model, 1, _REVERSED).strip())
     cases = span(kept) if len(kept) < len(model.cases) else None
-    return Proposal(f"# {reason}, so no load is set.\n\n{commented}", cases)
+    return Proposal(f"# {reason}, so no load is set.\n\n{example}", cases)
 
 
 def _on_preload(model: Model, base: int, later: list[int]) -> Proposal:
