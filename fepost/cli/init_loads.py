@@ -45,7 +45,8 @@ def _as_history(model: Model, kept: list[int], reason: str) -> Proposal:
 
 def _on_preload(model: Model, base: int, later: list[int]) -> Proposal:
     """A step that undoes another is its negative case. Steps that repeat are a history."""
-    changes = {case: field_of(model, case) - field_of(model, base) for case in later}
+    preload = field_of(model, base)
+    changes = {case: field_of(model, case) - preload for case in later}
     shares = {(a, b): share_along(changes[a], changes[b]) for a, b in combinations(later, 2)}
     if any(share > 0 and left < _ALIKE for share, left in shares.values()):
         kept = list(range(later[0], len(model.cases) + 1))
