@@ -47,15 +47,14 @@ def _life(summary: Summary) -> str:
         if utilisation := summary.get("highest_utilisation"):
             text += f" The largest cycle is {in_figures(utilisation)} times the fatigue limit."
         return text
-    text = f"A crack starts after {_repeats(life, summary)}, at node {node_name(summary['hotspots'][0])}."
-    if weld := summary["hotspots"][0].get("weld"):
-        place = f"at node {node_name(summary['hotspots'][0])}"
-        text = f"Weld '{weld}' reaches its design life after {_repeats(life, summary)}, {place}."
-        return text + _by_rainflow(summary)
-    text += _by_rainflow(summary)
+    worst = summary["hotspots"][0]
+    after = f"after {_repeats(life, summary)}, at node {node_name(worst)}.{_by_rainflow(summary)}"
+    if weld := worst.get("weld"):
+        return f"Weld '{weld}' reaches its design life {after}"
+    text = f"A crack starts {after}"
     if math.isfinite(total := float(summary.get("shortest_total_life", math.inf))):
         text += f" With its growth, the shortest life is {_repeats(total, summary)}."
-    if utilisation := summary["hotspots"][0].get("utilisation"):
+    if utilisation := worst.get("utilisation"):
         text += f" The largest cycle there is {in_figures(utilisation)} times the fatigue limit."
     return text
 
@@ -85,13 +84,10 @@ def _surface(surface: dict[str, float]) -> str:
         parts.append(f"a factor of {surface['treatment']:g} on strength")
     if surface.get("residual_stress"):
         parts.append(f"{surface['residual_stress']:g} MPa of residual stress")
-    finish = (
-        f"a roughness of Rz {roughness:g} µm"
-        if roughness
-        else "a surface"
-        if parts and surface.get("treatment")
-        else "a polished surface"
-    )
+    if roughness:
+        finish = f"a roughness of Rz {roughness:g} µm"
+    else:
+        finish = "a surface" if surface.get("treatment") else "a polished surface"
     return f"{finish} with {joined(parts)}" if parts else finish
 
 
