@@ -133,9 +133,8 @@ class Envelope:
 
     @cached_property
     def event_shares(self) -> dict[str, Floats]:
-        shares, toes = event_shares(self.plan.loading.event_names, self.rows), self.toes
-        for number, name in enumerate(shares):
-            shares[name] = (
-                toes.over(shares[name], toes.event_share(number)) if toes else shares[name]
-            )
+        shares = event_shares(self.plan.loading.event_names, self.rows)
+        if self.toes:
+            for number, name in enumerate(shares):
+                shares[name] = self.toes.over(shares[name], self.toes.event_share(number))
         return shares
