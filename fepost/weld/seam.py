@@ -181,7 +181,7 @@ def _read_solids(
 ) -> tuple[list[Samples], Integers]:
     """The samples, whose columns are points of the solid; and each toe's fault."""
     facets, points = solid.facets, _points(request, chosen, walls.thickness)
-    stations = list(rules.walk(facets, sides, points, request.beads[facets.cells], False))
+    stations = rules.walk(facets, sides, points, request.beads[facets.cells], False)
     faults = np.where(np.isnan(walls.thickness), NO_THICKNESS, stations[-1].faults)
     is_cut, weights = chosen == rules.CUT, rules.weights_at_the_toe(points)
     parts = [_at_nodes(np.flatnonzero(~is_cut), sides.points[~is_cut], sides.at(~is_cut), 0.0)]
@@ -296,7 +296,7 @@ def _in_shells(bodies: Bodies, shell: Shell, request: SeamRequest) -> Seam:
     points = rules.clear_of_the_junction(
         _points(request, chosen, thickness), sides.sizes, is_quadratic
     )
-    stations = list(rules.walk(facets, sides, points, request.beads[facets.cells], True))
+    stations = rules.walk(facets, sides, points, request.beads[facets.cells], True)
     faults, weights = stations[-1].faults, rules.weights_at_the_toe(points)
     is_toe = facets.nodes[sides.facets] == sides.points[:, None]
     at_toe = _at_nodes(np.arange(count), sides.points, sides, 0.0)
