@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Floats
 from ..errors import MaterialError
-from .curves import Basquin, CoffinManson, RambergOsgood, Tabulated, TwoLines
+from .curves import Basquin, CoffinManson, RambergOsgood, Tabulated, TwoLines, falling_points
 from .life_curves import LifeCurve, as_curve
 from .properties import Material
 
@@ -54,17 +53,12 @@ def _turned_lines(table: TwoLines, factor: float, cycles: float, material: Mater
     return table.model_copy(update={"b": b})
 
 
-def _as_table(levels: Floats, lives: Floats, cutoff: float) -> Tabulated:
-    falls = np.r_[True, levels[1:] < np.minimum.accumulate(levels)[:-1] * (1 - 1e-9)]
-    return Tabulated(amplitudes=levels[falls].tolist(), lives=lives[falls].tolist(), cutoff=cutoff)
-
-
 def tabulated(curve: LifeCurve, factor: float, cycles: float) -> Tabulated:
     """Any curve, turned up to `cycles` and parallel to itself beyond."""
     lives = np.sort(np.r_[_LIVES[np.abs(np.log(_LIVES / cycles)) > 0.01], cycles])
     factors = np.clip(2 * lives, 1, 2 * cycles) ** _exponent(factor, cycles)
     levels = np.maximum(curve.level(lives), curve.cutoff) * factors
-    return _as_table(levels, lives, 1.0 if curve.cutoff else 0.0)
+    return Tabulated(**falling_points(lives, levels), cutoff=1.0 if curve.cutoff else 0.0)
 
 
 def _turned_points(table: Tabulated, factor: float, cycles: float, material: Material) -> Tabulated:
@@ -72,7 +66,7 @@ def _turned_points(table: Tabulated, factor: float, cycles: float, material: Mat
     amplitudes = amplitudes * (2 * lives) ** _exponent(factor, cycles)
     if np.any(np.diff(amplitudes) >= 0):
         raise _unsound(material)
-    return _as_table(amplitudes, lives, table.cutoff)
+    return Tabulated(**falling_points(lives, amplitudes), cutoff=table.cutoff)
 
 
 def turned(table: Any, factor: float, cycles: float, material: Material) -> Any:

@@ -130,6 +130,12 @@ class Tabulated(MaterialTable):
         return self
 
 
+def falling_points(lives: Floats, levels: Floats) -> dict[str, list[float]]:
+    """The keys of a `Tabulated`, without the points at which the curve does not fall."""
+    falls = np.r_[True, levels[1:] < np.minimum.accumulate(levels)[:-1] * (1 - 1e-9)]
+    return {"amplitudes": levels[falls].tolist(), "lives": lives[falls].tolist()}
+
+
 def _one_of(*forms: type[MaterialTable]) -> Any:
     """The forms as one type. A table's keys tell which it is."""
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats
-from .curves import Basquin, RambergOsgood, Tabulated, TwoLines
+from .curves import Basquin, RambergOsgood, Tabulated, TwoLines, falling_points
 from .life_curves import as_curve
 from .properties import Material
 
@@ -55,11 +55,8 @@ def lives_up_to(longest: float) -> Floats:
 
 def as_points(lives: Floats, levels: Floats, cutoff: float) -> Tabulated:
     """`cutoff` is a level. Points at which the curve does not fall are left out."""
-    falls = np.r_[True, levels[1:] < np.minimum.accumulate(levels)[:-1] * (1 - 1e-9)]
-    amplitudes = levels[falls].tolist()
-    return Tabulated(
-        amplitudes=amplitudes, lives=lives[falls].tolist(), cutoff=cutoff / amplitudes[-1]
-    )
+    points = falling_points(lives, levels)
+    return Tabulated(**points, cutoff=cutoff / points["amplitudes"][-1])
 
 
 def _by_amplitudes(key: str, one: Material, other: Material, share: float) -> Tabulated:

@@ -9,7 +9,7 @@ import numpy as np
 from ..core.notes import Effect, Notes
 from ..errors import MaterialError
 from ..job import Surface
-from .curves import Basquin, Piecewise, Tabulated, ThreeParameter, TwoLines
+from .curves import Basquin, Piecewise, Tabulated, ThreeParameter, TwoLines, falling_points
 from .families import fkm_constants
 from .life_curves import as_curve
 from .properties import Material, in_words
@@ -70,9 +70,7 @@ def _tilted(table: Any, factor: float, material: Material) -> Any:
     curve, lives = as_curve(table, material), np.geomspace(0.1, 1e12, 261)
     share = np.clip(np.log(2 * lives) / math.log(2 * _LONG_LIFE), 0, 1)
     levels = np.maximum(curve.level(lives), curve.cutoff) * factor**share
-    falls = np.r_[True, levels[1:] < np.minimum.accumulate(levels)[:-1] * (1 - 1e-9)]
-    points = {"amplitudes": levels[falls].tolist(), "lives": lives[falls].tolist()}
-    return Tabulated(**points, cutoff=1.0 if curve.cutoff else 0.0)
+    return Tabulated(**falling_points(lives, levels), cutoff=1.0 if curve.cutoff else 0.0)
 
 
 def _sooner(table: Any, share: float, keeps_knee: bool = True) -> Any:
