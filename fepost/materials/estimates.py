@@ -6,7 +6,7 @@ from ..errors import MaterialError
 from .estimate_rules import RULES
 from .fatigue_limits import with_fatigue_limits
 from .hardening import usual_hardening
-from .properties import LIFE_CURVES, Material, has_life_curve
+from .properties import LIFE_CURVES, Material, has_life_curve, without_keys
 
 _FROM_STRENGTH = "Estimated from the tensile strength"
 _SPELLINGS = {"aluminum": "aluminium", "gray": "grey", "stainless-steel": "stainless"}
@@ -62,9 +62,7 @@ def _estimated_curves(material: Material) -> list[str]:
 
 
 def _estimated_anew(material: Material) -> Material:
-    keys = _estimated_curves(material)
-    others = tuple(key for key in material.estimated if key not in keys)
-    bare = material.model_copy(update={**dict.fromkeys(keys), "estimated": others})
+    bare = without_keys(material, _estimated_curves(material))
     anew = with_estimates(bare, beside_curves=True)
     # What the material went without, it still goes without.
     lacks = [key for key in anew.estimated if getattr(material, key, ()) is None]

@@ -15,7 +15,7 @@ from .fatigue_limits import with_fatigue_limits
 from .heat_factors import ROOM, HeatRule, heat_rule
 from .interpolation import as_points, between, lives_up_to
 from .life_curves import as_curve
-from .properties import Material, in_words
+from .properties import Material, in_words, without_keys
 from .reductions import scaled, weakened, with_pulsating_following
 
 _OF_STRESS = ("sn", "sn_shear")
@@ -49,8 +49,7 @@ def _with_kinds_given(material: Material) -> Material:
     aside = ["jiang", "lemaitre", *({"swt_curve"} - given)]
     for kind in (_OF_STRESS, _OF_STRAIN):
         aside += () if given.intersection(kind) else kind
-    estimated = tuple(key for key in material.estimated if key not in aside)
-    return material.model_copy(update={**dict.fromkeys(aside), "estimated": estimated})
+    return without_keys(material, aside)
 
 
 def _following(base: Material, hot: Material, given: list[str]) -> Material:

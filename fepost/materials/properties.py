@@ -1,6 +1,6 @@
 """A material's constants. docs/materials.md describes each key."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
@@ -184,6 +184,12 @@ def in_words(keys: Iterable[str]) -> str:
 
 def has_life_curve(material: Material) -> bool:
     return any(getattr(material, key) for key in LIFE_CURVES)
+
+
+def without_keys(material: Material, keys: Collection[str]) -> Material:
+    """They no longer count as `estimated` either."""
+    estimated = tuple(key for key in material.estimated if key not in keys)
+    return material.model_copy(update={**dict.fromkeys(keys), "estimated": estimated})
 
 
 def require(material: Material, key: str, purpose: str, otherwise: str = "") -> Any:

@@ -3,7 +3,7 @@
 from ..errors import FepostError
 from ..job import Analysis
 from ..materials.fatigue_limits import TORSION_CURVES
-from ..materials.properties import LIFE_CURVES, Material
+from ..materials.properties import LIFE_CURVES, Material, without_keys
 from . import METHODS, fits
 from .automatic import ranked
 from .long_lives import with_long_lives_from_sn
@@ -24,8 +24,7 @@ def _without(material: Material, keys: list[str]) -> Material:
     if material.fatigue_limit_shear:  # the user's limit acts through the torsion curves
         kept = {torsion for axial, torsion in TORSION_CURVES.items() if axial not in keys}
         keys = [key for key in keys if key not in kept]
-    estimated = tuple(key for key in material.estimated if key not in keys)
-    return material.model_copy(update={**dict.fromkeys(keys), "estimated": estimated})
+    return without_keys(material, keys)
 
 
 def _suits_auto(material: Material, analysis: Analysis) -> bool:
