@@ -102,6 +102,11 @@ class Columns:
             return [""] * len(self.table.rows)
         return self.table.cells(self.index[key])
 
+    def row_names(self) -> list[str]:
+        """A row without a name goes by its line."""
+        rows = zip(self.words("name"), self.table.rows, strict=True)
+        return [name or f"line {row[0]}" for name, row in rows]
+
     def refuse(self, wrong: np.ndarray, remedy: str) -> None:
         if np.any(wrong):
             line = self.table.rows[int(np.argmax(wrong))][0]

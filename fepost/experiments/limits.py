@@ -92,10 +92,7 @@ def read_limits(table: TextTable, common: Material, notes: Notes) -> list[Limit]
         np.count_nonzero(amplitudes, axis=1) == 0,
         "give an amplitude, such as sigma_a, tau_a or s11a",
     )
-    names = [
-        name or f"line {row[0]}"
-        for name, row in zip(columns.words("name"), table.rows, strict=True)
-    ]
+    names = columns.row_names()
     angles = 2 * np.pi * np.arange(_SAMPLES)[:, None] / _SAMPLES
     return [
         Limit(name, _kind(a, m), material, m + a * np.sin(angles - np.radians(lag)))

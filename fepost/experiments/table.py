@@ -210,12 +210,8 @@ def _paths(
 def tests_in(table: TextTable, notes: Notes) -> Tests:
     columns = Columns(table, _NAMES, _UNITS, notes, prefixes=("sigma_m", "tau_m"))
     cycles, amplitudes = _lives(columns), _amplitudes(columns)
-    names = [
-        name or f"line {row[0]}"
-        for name, row in zip(columns.words("name"), table.rows, strict=True)
-    ]
     return Tests(
-        name=np.array(names),
+        name=np.array(columns.row_names()),
         cycles=cycles,
         runout=_runouts(columns),
         **amplitudes,
