@@ -54,9 +54,9 @@ _RAN_OUT = {"1": True, "true": True, "yes": True, "y": True, "x": True, "runout"
 _RAN_OUT |= dict.fromkeys(("", "0", "false", "no", "n", "failed", "failure", "broken"), False)
 _FAILED = dict.fromkeys(("1", "true", "yes", "y"), True)
 _FAILED |= dict.fromkeys(("0", "false", "no", "n"), False)
-# A mean below this share of the amplitude is drift in a fully reversed test.
 _MOST_STRESS = 5000.0  # MPa, above the tensile strength of any steel
 _LONGEST_LOGARITHM = 12.0
+# A mean below this share of the amplitude is drift in a fully reversed test.
 _REVERSED = 0.1
 
 
