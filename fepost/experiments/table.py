@@ -54,9 +54,9 @@ _RAN_OUT = {"1": True, "true": True, "yes": True, "y": True, "x": True, "runout"
 _RAN_OUT |= dict.fromkeys(("", "0", "false", "no", "n", "failed", "failure", "broken"), False)
 _FAILED = dict.fromkeys(("1", "true", "yes", "y"), True)
 _FAILED |= dict.fromkeys(("0", "false", "no", "n"), False)
-# A mean below this share of the amplitude is drift in a fully reversed test.
 _MOST_STRESS = 5000.0  # MPa, above the tensile strength of any steel
 _LONGEST_LOGARITHM = 12.0
+# A mean below this share of the amplitude is drift in a fully reversed test.
 _REVERSED = 0.1
 
 
@@ -210,12 +210,8 @@ def _paths(
 def tests_in(table: TextTable, notes: Notes) -> Tests:
     columns = Columns(table, _NAMES, _UNITS, notes, prefixes=("sigma_m", "tau_m"))
     cycles, amplitudes = _lives(columns), _amplitudes(columns)
-    names = [
-        name or f"line {row[0]}"
-        for name, row in zip(columns.words("name"), table.rows, strict=True)
-    ]
     return Tests(
-        name=np.array(names),
+        name=np.array(columns.row_names()),
         cycles=cycles,
         runout=_runouts(columns),
         **amplitudes,
