@@ -50,6 +50,18 @@ class LayerResult:
     extra_fields: dict[str, Floats] = field(default_factory=dict)  # by their names in the table
 
 
+def layer_result(
+    stress: LayerStress, rows: ResultRows, safety: Floats | None, **extra: Floats
+) -> LayerResult:
+    """With the fields of notch support. `safety` holds each row's factor, and its peak stress at that."""
+    if stress.gradient is not None and stress.support is not None:
+        extra["stress_gradient"] = stress.gradient[stress.known]
+        extra["support_factor"] = stress.support[stress.known]
+    if safety is not None:
+        extra["safety_factor"], extra["peak_stress_at_safety"] = safety
+    return LayerResult(stress, rows, extra)
+
+
 class MainRange(NamedTuple):
     """The swing of the loads that does the most damage at a node."""
 

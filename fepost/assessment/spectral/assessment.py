@@ -35,6 +35,7 @@ from ..protocol import (
     MainRange,
     RainflowLife,
     Sensitivity,
+    layer_result,
 )
 from ..time_domain.assessment import TimeDomain
 from . import checks
@@ -52,13 +53,9 @@ def _as_result(
     stress: LayerStress, rms: Floats, rows: ResultRows, safety: Floats | None
 ) -> LayerResult:
     """The layer's factors stand for a change of strength, so they are taken out of the rms stress."""
-    extra = {"rms_stress": rms if stress.factors is None else rms / stress.factors[stress.known]}
-    if stress.gradient is not None and stress.support is not None:
-        extra["stress_gradient"] = stress.gradient[stress.known]
-        extra["support_factor"] = stress.support[stress.known]
-    if safety is not None:
-        extra["safety_factor"], extra["peak_stress_at_safety"] = safety
-    return LayerResult(stress, rows, extra)
+    if stress.factors is not None:
+        rms = rms / stress.factors[stress.known]
+    return layer_result(stress, rows, safety, rms_stress=rms)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from ...engine.rows import ResultRows
 from ...loads.duty_cycle import Timeline
 from ...stress.collector import LayerStress
 from ...stress.node_data import NodeData
-from ..protocol import LayerResult
+from ..protocol import LayerResult, layer_result
 
 # Results are printed with five or six digits, so steps that differ by less than this share are the same.
 _ROUNDING = 1e-4
@@ -72,11 +72,4 @@ class LoadedLayer:
         return data
 
     def result(self, rows: ResultRows, safety: Floats | None = None) -> LayerResult:
-        """`safety` holds each row's factor, and its peak stress at that factor."""
-        stress, extra = self.stress, {}
-        if stress.gradient is not None and stress.support is not None:
-            extra["stress_gradient"] = stress.gradient[stress.known]
-            extra["support_factor"] = stress.support[stress.known]
-        if safety is not None:
-            extra["safety_factor"], extra["peak_stress_at_safety"] = safety
-        return LayerResult(stress, rows, extra)
+        return layer_result(self.stress, rows, safety)
