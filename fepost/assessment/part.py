@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..core.notes import Notes
+from ..core.notes import Effect, Notes
 from ..engine.setup import Setup
 from ..job import Analysis, Surface
 from ..materials import Material
@@ -28,6 +28,15 @@ class Part(NamedTuple):
         in_use = curves_in_use(self.constants, self.analysis)
         finished = with_surface(in_use, self.surface, notes, self._cool)
         return with_survival(finished, self.analysis.survival, notes)
+
+    def check_residual_stress(self, method: str, mean_stress: str | None, notes: Notes) -> None:
+        """The method and the rule are those applied."""
+        if (residual := self.surface.residual_stress) and mean_stress == "none":
+            notes.warn(
+                f"residual_stress has no effect, as method '{method}' ignores mean stress here. Set"
+                " mean_stress under [analysis].",
+                Effect.TOO_LONG if residual > 0 else Effect.KEY_UNUSED,
+            )
 
     def keys(self, setup: Setup) -> KeyCheck:
         in_use = curves_in_use(self._cool, self.analysis)

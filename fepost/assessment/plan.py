@@ -119,12 +119,7 @@ def _set_up_part(part: Part, strain: GivenStrain, notes: Notes) -> Setup:
             " run, or remove the key."
         )
     note_utilisation(setup, notes)
-    if surface.residual_stress and setup.analysis.mean_stress == "none":
-        notes.warn(
-            f"residual_stress has no effect, as method '{setup.analysis.method}' ignores mean stress"
-            " here. Set mean_stress under [analysis].",
-            Effect.TOO_LONG if surface.residual_stress > 0 else Effect.KEY_UNUSED,
-        )
+    part.check_residual_stress(setup.analysis.method, setup.analysis.mean_stress, notes)
     return setup
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.notes import Effect, Notes
+from ...core.notes import Notes
 from ...engine.setup import Setup, set_up
-from ...job import Analysis, Surface
+from ...job import Analysis
 from ...loads.duty_cycle import Loading
 from ...stress.given_strain import GivenStrain
 from ...vibration.criterion import Choice, RandomCriterion, choose
@@ -57,15 +57,6 @@ def _unused_keys(part: Part, choice: Choice, setup: Setup, derived: Setup | None
     }
 
 
-def _check_residual_stress(surface: Surface, choice: Choice, notes: Notes) -> None:
-    if surface.residual_stress and choice.mean_stress == "none":
-        notes.warn(
-            f"residual_stress has no effect, as method '{choice.method}' ignores mean stress here. Set"
-            " mean_stress under [analysis].",
-            Effect.TOO_LONG if surface.residual_stress > 0 else Effect.KEY_UNUSED,
-        )
-
-
 def spectral_assessment(
     part: Part,
     loading: Loading,
@@ -87,7 +78,7 @@ def spectral_assessment(
     damage = SpectralDamage(setup.criterion.curve, rule, analysis.spectral or "dirlik")
     criterion = RandomCriterion(choice.method, choice.k, damage, analysis.tolerance, choice.torsion)
     _describe(criterion, timed is not None, notes)
-    _check_residual_stress(surface, choice, notes)
+    part.check_residual_stress(choice.method, choice.mean_stress, notes)
     if timed:  # the safety factor is solved for both kinds of event together
         applied = timed.method.analysis
         timed = replace(timed, setup=timed.setup.with_analysis(target_life=None))
