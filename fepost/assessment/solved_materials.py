@@ -17,21 +17,19 @@ def _are_unlike(*moduli: float) -> bool:
     return max(moduli) > _OTHER_METAL * min(moduli)
 
 
-def _solved_at(model: Model, nodes: Indices) -> list[SolvedMaterial]:
-    """The materials of these nodes. One where two materials meet tells nothing."""
+def _solved_at(model: Model, solved: list[SolvedMaterial], nodes: Indices) -> list[SolvedMaterial]:
+    """Those that these nodes are made of. A node where two materials meet tells nothing."""
     try:
         sets = model._sets().cells
     except FileError:  # a job that needs the deck's sets is told why
         return []
     cells, cell_nodes = incidence(model.grid)
-    touches = np.zeros((len(model._solved_materials), model.grid.n_points), bool)
-    for of_material, solved in zip(touches, model._solved_materials, strict=True):
-        for name in set(solved.element_sets) & set(sets):
+    touches = np.zeros((len(solved), model.grid.n_points), bool)
+    for of_material, each in zip(touches, solved, strict=True):
+        for name in set(each.element_sets) & set(sets):
             of_material[cell_nodes[np.isin(cells, sets[name])]] = True
     is_there = np.any(touches[:, nodes] & (touches[:, nodes].sum(axis=0) == 1), axis=1)
-    return [
-        solved for solved, is_in in zip(model._solved_materials, is_there, strict=True) if is_in
-    ]
+    return [each for each, is_in in zip(solved, is_there, strict=True) if is_in]
 
 
 def check_solved_materials(model: Model, material: Material, nodes: Indices, notes: Notes) -> None:
@@ -41,7 +39,7 @@ def check_solved_materials(model: Model, material: Material, nodes: Indices, not
     if not solved or not _are_unlike(*(each.modulus for each in solved), *own):
         return
     if len(solved) > 1:
-        solved = [each.in_megapascals(model._to_megapascals) for each in _solved_at(model, nodes)]
+        solved = _solved_at(model, solved, nodes)
     moduli = [each.modulus for each in solved]
     described = listing((f"{each.name} (E = {in_figures(each.modulus)} MPa)" for each in solved), 6)
     if moduli and _are_unlike(*moduli):
