@@ -92,8 +92,8 @@ class Trace(NamedTuple):
 
 def check_resolution(
     trace: Trace, frequencies: Floats, power: Floats, most_turn: float, key: str, notes: Notes
-) -> bool:
-    """Whether the response is resolved. `power` is that of the input in each interval.
+) -> None:
+    """Warns unless the response is resolved. `power` is that of the input in each interval.
 
     Near one resonance, 1 / H is straight in f. So |H|² has the mean |H₁| |H₂| θ / sin θ between two
     frequencies whose responses differ by the angle θ. The trapezoid rule is compared with that.
@@ -103,12 +103,12 @@ def check_resolution(
     near_pole = power * np.sqrt(squares[:-1] * squares[1:]) / np.sinc(turns / np.pi)
     likely = np.where(turns > 0, near_pole, trapezoids)
     if not likely.any():
-        return True
+        return
     is_leap = (turns > most_turn) & (likely > _NOTABLE_SHARE * likely.sum())
     if abs(trapezoids.sum() / likely.sum() - 1) <= _MOST_ERROR and not is_leap.any():
-        return True
+        return
     if any(f"response of {key} does not resolve" in text for text in notes.warnings):
-        return False
+        return
     worst = int((likely * is_leap if is_leap.any() else np.abs(trapezoids - likely)).argmax())
     notes.warn(
         f"The frequency response of {key} does not resolve a resonance: between"
@@ -116,4 +116,3 @@ def check_resolution(
         " few frequencies, so the life may be wrong by a factor of 2 or more. Solve more of them (in"
         " CalculiX, 100 points a span), or use the modes."
     )
-    return False

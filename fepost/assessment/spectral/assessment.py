@@ -197,7 +197,7 @@ class Spectral:
     def check_worst(self, result: LayerResult, row: int, notes: Notes) -> None:
         spot = self._spot(result, row)
         if spot.damage.sum() >= _CHANGE * self._timed_damage(result, row):
-            checks.check_spot(spot, self.asked, self.reduced, notes)
+            checks.check_spot(spot, self.asked, notes)
         if self.timed and self._timed_damage(result, row) >= _CHANGE * spot.damage.sum():
             self.timed.check_worst(result, row, notes)
 

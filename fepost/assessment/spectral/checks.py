@@ -77,7 +77,7 @@ def _check_mean(spot: RandomSpot, asked: Analysis, notes: Notes) -> None:
         )
 
 
-def _check_shear(spot: RandomSpot, asked: Analysis, material: Material, notes: Notes) -> None:
+def _check_shear(spot: RandomSpot, asked: Analysis, notes: Notes) -> None:
     tensor = equivalents.main_tensor(spot.stresses.moments[:, spot.worst, 0])
     is_guess = asked.method == "auto" and spot.random.criterion.method == "normal-stress"
     is_shear = von_mises(tensor)[0] > _MAINLY_SHEAR * abs(main_principal(tensor)[0][0])
@@ -103,7 +103,7 @@ def _check_responses(spot: RandomSpot, notes: Notes) -> None:
             check_resolution(trace, solved, power, MOST_TURN_IN_NOISE, each.key, notes)
 
 
-def check_spot(spot: RandomSpot, asked: Analysis, material: Material, notes: Notes) -> None:
+def check_spot(spot: RandomSpot, asked: Analysis, notes: Notes) -> None:
     _check_mean(spot, asked, notes)
-    _check_shear(spot, asked, material, notes)
+    _check_shear(spot, asked, notes)
     _check_responses(spot, notes)
