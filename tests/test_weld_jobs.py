@@ -14,6 +14,7 @@ from joints import TURN
 from solver_files import mesh_cards, report
 
 import fepost
+from fepost.output.verdict import verdict_of
 from fepost.weld import cycles
 
 STEEL = {"sn": {"strength": 200, "cycles": 1e6, "slope": 5}}
@@ -425,3 +426,12 @@ def test_the_shares_of_the_cruciform_tests(shared):
         # The stated shares are of that line alone, without the parent metal's curve that caps it.
         assert np.mean(lives > predicted) == pytest.approx(share, abs=0.005)
         assert found[0] == np.mean(lives > np.minimum(predicted, 2e6 * (160 / stress) ** 5))
+
+
+@pytest.mark.parametrize(("detail", "kind"), [("ASME", "design"), ("ASME mean", "mean")])
+def test_a_mean_life_is_not_called_a_design_life(detail, kind):
+    result = run(plate(100), detail)
+    assert f"reaches its {kind} life" in verdict_of(result.summary).life
+    drawn = [line for axes in result.welds["w"].plot().axes for line in axes.lines]
+    assert any(line.get_label().endswith(f"{kind} curve") for line in drawn)
+    assert any("no design curve" in text for text in result.assumptions) == (kind == "mean")

@@ -76,6 +76,8 @@ def note_other_keys(job: Job, has_parent_metal: bool, has_noise: bool, notes: No
         "Weld curves are design curves in stress range, for welds as they are made. Cracks from a root"
         " are not covered, unless it is rounded and assessed by notch stress."
     )
+    if any("mean" in weld.detail.casefold() for weld in job.weld):
+        notes.assume("ASME's mean curve is no design curve: half of all joints fail before it.")
     if is_too_sure := job.analysis.survival > _DESIGN_SURVIVAL:
         notes.warn(
             f"survival = {job.analysis.survival:g} does not act on welds, and is more than their design"

@@ -40,6 +40,11 @@ def _by_rainflow(summary: Summary) -> str:
     )
 
 
+def kind_of_curve(detail: str) -> str:
+    """Half of all joints fail before a mean curve, so it must not be called a design curve."""
+    return "mean" if detail.endswith("mean") else "design"
+
+
 def _life(summary: Summary) -> str:
     life = float(summary["shortest_life"])
     if not summary["hotspots"]:
@@ -50,7 +55,8 @@ def _life(summary: Summary) -> str:
     worst = summary["hotspots"][0]
     after = f"after {_repeats(life, summary)}, at node {node_name(worst)}.{_by_rainflow(summary)}"
     if weld := worst.get("weld"):
-        return f"Weld '{weld}' reaches its design life {after}"
+        detail = next(each["detail"] for each in summary["welds"] if each["name"] == weld)
+        return f"Weld '{weld}' reaches its {kind_of_curve(detail)} life {after}"
     text = f"A crack starts {after}"
     if math.isfinite(total := float(summary.get("shortest_total_life", math.inf))):
         text += f" With its growth, the shortest life is {_repeats(total, summary)}."
@@ -115,7 +121,7 @@ def _basis(summary: Summary) -> str:
     if not (welds := summary.get("welds")):
         return _of_parent_metal(summary, "This holds")
     text = "A weld's life is on its code's curve, in stress range."
-    if not any(weld["detail"].endswith("mean") for weld in welds):
+    if all(kind_of_curve(weld["detail"]) == "design" for weld in welds):
         text = (
             "A weld's life is on a design curve in stress range, which nearly all joints outlive."
         )

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ..core.arrays import Floats, Integers
 from ..core.notes import in_figures
 from .figures import BLUE, RED, in_decades, panelled_figure, plain, styled
+from .verdict import kind_of_curve
 
 _NAMED_LINES = 6
 
@@ -91,7 +92,10 @@ def _draw_reading(axes: Axes, reading: Reading) -> None:
 def _draw_cycles(axes: Axes, toe: ToePanels) -> None:
     cycles, levels = toe.curve
     axes.loglog(
-        np.minimum(cycles, 1e30), levels, color="black", label=f"{toe.detail}, design curve"
+        np.minimum(cycles, 1e30),
+        levels,
+        color="black",
+        label=f"{toe.detail}, {kind_of_curve(toe.detail)} curve",
     )
     repeats = toe.life if np.isfinite(toe.life) else 1.0
     reached = np.cumsum(toe.counts) * repeats
