@@ -3,13 +3,13 @@
 import numpy as np
 
 from ...core.arrays import Floats, Integers
+from ...core.tensors import projectors
 from ...mesh.boundary import unit
 from ...mesh.shapes import Shape
 from ..axes import to_global
 from ..guards import Unsupported
 from .systems import Systems
 
-_ROW, _COLUMN = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
 # A corner on a system's axis has no radial direction, so it is taken from just inside the element.
 _INWARD = 1e-7
 
@@ -45,8 +45,7 @@ def shell_turns(shape: Shape, points: Floats, is_curved: bool, at_corners: bool)
         x, y = _curved_axes(shape, points, places + _INWARD * (corners.mean(axis=0) - places))
     else:
         x, y = _flat_axes(points[:, : shape.corners])
-    xi, xj, yi, yj = x[..., _ROW], x[..., _COLUMN], y[..., _ROW], y[..., _COLUMN]
-    turn = np.stack([xi * xj, yi * yj, xi * yj + yi * xj], axis=-2)
+    turn = np.stack([projectors(x, x), projectors(y, y), 2 * projectors(x, y)], axis=-2)
     turn[~(x.any(axis=-1) & y.any(axis=-1))] = np.nan  # an element without area has no axes
     return np.ascontiguousarray(turn)
 
