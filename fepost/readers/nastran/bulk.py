@@ -1,10 +1,13 @@
 """The bulk data that a mesh is made of, whether it comes from a deck, an .op2 or an .h5."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.arrays import Floats, Integers
+
+_BLANK_REAL = 1e-15  # a blank Z1 or Z2 is stored as a tiny number, or as NaN
 
 
 class Family(NamedTuple):
@@ -68,6 +71,14 @@ class Property(NamedTuple):
     thickness: float = 0.0
     names_fibres: bool = False  # a PSHELL that bends, and gives Z1 or Z2
     system: int = 0  # CORDM
+
+
+def stored_shell(
+    membrane: int, bending: int, thickness: float, fibres: Sequence[float]
+) -> Property:
+    """A PSHELL as a result file holds it: MID1, MID2, T, and Z1 and Z2."""
+    is_given = any(z == 0 or abs(z) > _BLANK_REAL for z in fibres)
+    return Property((membrane, bending), thickness, bending > 0 and is_given)
 
 
 @dataclass

@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..guards import whole
-from .bulk import ELEMENT_CARDS, Bulk, ElementCards, Grids, Property, SystemCard
-
-_BLANK_REAL = 1e-15  # a blank Z1 or Z2 is stored as a tiny number, or as NaN
+from .bulk import ELEMENT_CARDS, Bulk, ElementCards, Grids, Property, SystemCard, stored_shell
 
 
 def _cards(file: Any, name: str) -> NDArray:
@@ -31,8 +29,7 @@ def _properties(file: Any) -> Iterator[tuple[int, Property]]:
         yield int(row["PID"]), Property((int(row["MID"]),), system=int(row["CORDM"]))
     for row in _cards(file, "PROPERTY/PSHELL"):
         materials = int(row["MID1"]), int(row["MID2"])
-        is_given = any(z == 0 or abs(z) > _BLANK_REAL for z in (row["Z1"], row["Z2"]))
-        yield int(row["PID"]), Property(materials, float(row["T"]), is_given and materials[1] > 0)
+        yield int(row["PID"]), stored_shell(*materials, float(row["T"]), (row["Z1"], row["Z2"]))
 
 
 def asks_for_material_axes(file: Any) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...core.arrays import Floats, Integers
 from ..guards import Unsupported
-from .bulk import ELEMENT_CARDS, Bulk, ElementCards, Grids, Property, SystemCard
+from .bulk import ELEMENT_CARDS, Bulk, ElementCards, Grids, Property, SystemCard, stored_shell
 from .op2_records import Op2File, Table
 
 # By the first two words of the key. The third changes with the version.
@@ -30,7 +30,6 @@ _ELEMENTS = {
     (4701, 47): ("CQUAD8", (17, 16, 18)),
 }
 _LARGEST_ID = 200_000_000  # a float read as an integer is negative, zero or larger
-_BLANK_REAL = 1e-15  # a blank Z1 or Z2 is stored as a tiny number
 
 
 def _are_ids(words: NDArray, least: int = 1) -> bool:
@@ -92,8 +91,7 @@ def _properties(file: Op2File, words: NDArray, is_shell: bool) -> Iterator[tuple
         return  # without its card, a property is averaged with no other
     for row, reals in zip(rows.tolist(), rows.view(file.real).tolist(), strict=True):
         if is_shell:
-            names_fibres = row[3] > 0 and any(z == 0 or abs(z) > _BLANK_REAL for z in reals[8:10])
-            yield row[0], Property((row[1], row[3]), reals[2], names_fibres)
+            yield row[0], stored_shell(row[1], row[3], reals[2], reals[8:10])
         else:
             yield row[0], Property((row[1],), system=row[2])
 
