@@ -138,6 +138,11 @@ def _faces(shape: Shape, count: int, is_shell: bool) -> Iterator[tuple[int, Floa
         yield face, extrapolation(solid, gauss_points(solid, count), places)
 
 
+def _turned(values: Floats, frames: Floats) -> Floats:
+    """To global axes. Each row has a frame, and holds a stress and perhaps a strain."""
+    return to_global(values.reshape(len(values), -1, 6), frames[:, None]).reshape(values.shape)
+
+
 def _turn_solids(
     deck: Deck,
     facts: DeckFacts,
@@ -149,18 +154,20 @@ def _turn_solids(
     """Turns the rows of solids whose *ORIENTATION is known to global axes, and tells which."""
     is_turned, is_solid = np.zeros(len(axes), bool), cell_dimensions(deck.mesh.grid)[cells] == 3
     counts, points = np.bincount(cells), np.asarray(deck.mesh.grid.points)
+    names = np.char.upper(axes)
     for name, orientation in facts.orientations.items():
-        chosen = np.flatnonzero(is_solid & (np.char.upper(axes) == name[:_LONGEST_NAME]))
+        if orientation is None:
+            continue
+        chosen = np.flatnonzero(is_solid & (names == name[:_LONGEST_NAME]))
         for kind, places, nodes in cells_by_type(deck.mesh.grid, cells[chosen]):
-            for count in np.unique(counts[cells[chosen[places]]]).tolist() if orientation else ():
-                alike = counts[cells[chosen[places]]] == count
+            point_counts = counts[cells[chosen[places]]]
+            for count in np.unique(point_counts).tolist():
+                alike = point_counts == count
                 rows, shape = chosen[places[alike]], SHAPES[kind]
                 weights = shape.functions(gauss_points(shape, count))[(numbers[rows] - 1) % count]
                 at = np.einsum("rn,rnx->rx", weights, points[nodes[alike]])
-                assert orientation
-                frames = oriented_frames(*orientation, at)[:, None]
-                turned = to_global(values[rows].reshape(len(rows), -1, 6), frames)
-                values[rows], is_turned[rows] = turned.reshape(len(rows), -1), True
+                values[rows] = _turned(values[rows], oriented_frames(*orientation, at))
+                is_turned[rows] = True
     return is_turned
 
 
@@ -173,10 +180,7 @@ def _pieces(
     is_default = np.char.startswith(axes, _SHELL_AXES)
     if len(rows := np.flatnonzero(is_default)):
         notes.assume(DEFAULT_SHELL_AXES)
-        frames = default_shell_frames(deck.mesh.grid, cells[rows])[:, None]
-        values[rows] = to_global(values[rows].reshape(len(rows), -1, 6), frames).reshape(
-            len(rows), -1
-        )
+        values[rows] = _turned(values[rows], default_shell_frames(deck.mesh.grid, cells[rows]))
     is_own = (axes != "") & ~is_default
     if is_own.any() and np.any(is_own & ~_turn_solids(deck, facts, axes, cells, numbers, values)):
         notes.assume(LOCAL_AXES)
