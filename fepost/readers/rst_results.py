@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -185,19 +186,28 @@ class SetReader:
         second = unit(np.cross(normals, points[nodes[:, 1]] - points[nodes[:, 0]]))
         return frames_of(np.cross(second, normals), second)[:, None, None]
 
+    @cached_property
+    def _solved_nodes(self) -> tuple[int, Integers]:
+        """Their number, and the place among them of each node of the mesh; or −1."""
+        ids = self._records.integers(self._index.node_order)
+        return len(ids), Numbering(ids, "node").find(self._mesh.mesh.node_ids)
+
+    @cached_property
+    def _node_frames(self) -> Floats:
+        return euler_frames(self._mesh.node_angles)
+
     def displacement(self, result: ResultSet) -> Floats | None:
         """(nodes, 3) in global axes; None unless every node has one."""
         records, freedoms = self._records, result.freedoms
         if not result.nodal_results or not {1, 2} <= set(freedoms):
             return None
-        ids = records.integers(self._index.node_order)
-        places = Numbering(ids, "node").find(self._mesh.mesh.node_ids)
-        if records.length(result.nodal_results) != len(ids) * len(freedoms) or places.min() < 0:
+        count, places = self._solved_nodes
+        if records.length(result.nodal_results) != count * len(freedoms) or places.min() < 0:
             return None
-        values = records.floats(result.nodal_results, len(ids) * len(freedoms))
-        values, moved = values.reshape(len(ids), -1)[places], np.zeros((len(places), 3))
+        values = records.floats(result.nodal_results, count * len(freedoms))
+        values, moved = values.reshape(count, -1)[places], np.zeros((len(places), 3))
         for axis in {1, 2, 3} & set(freedoms):
             moved[:, axis - 1] = values[:, freedoms.index(axis)]
         moved[moved == _UNDEFINED] = 0
-        frames = euler_frames(self._mesh.node_angles)
+        frames = self._node_frames
         return np.einsum("ni,nij->nj", as_measured(moved, "a displacement"), frames)
