@@ -143,38 +143,42 @@ def _sets(mesh: Mesh, instances: dict[str, Part], offsets: dict[str, int], kind:
     return {name: numbering.known(np.concatenate(ids)) for name, ids in found.items()}
 
 
-def _regions(
+def _sections(
     mesh: Mesh, instances: dict[str, Part], offsets: dict[str, int]
+) -> Iterator[tuple[Card, Integers]]:
+    """Each section's card, and its cells."""
+    for instance, part in instances.items():
+        for card in part.sections:
+            labels = part.members("ELSET", card.name("ELSET")) + offsets[instance]
+            yield card, mesh.elements.known(labels)
+
+
+def _regions(
+    mesh: Mesh, sections: list[tuple[Card, Integers]]
 ) -> tuple[Integers, NDArray[np.bool_]]:
     regions, is_oriented = np.zeros(mesh.grid.n_cells, np.int64), np.zeros(mesh.grid.n_cells, bool)
     numbers: dict[tuple, int] = {}
-    for instance, part in instances.items():
-        for card in part.sections:
-            cells = mesh.elements.known(
-                part.members("ELSET", card.name("ELSET")) + offsets[instance]
-            )
-            # The data is a thickness, at a change of which stress jumps too.
-            key = (
-                card.name("MATERIAL"),
-                card.name("ORIENTATION"),
-                *card.data.replace(",", " ").split(),
-            )
-            regions[cells] = numbers.setdefault(key, len(numbers) + 1)
-            is_oriented[cells] = bool(card.name("ORIENTATION"))
+    for card, cells in sections:
+        # The data is a thickness, at a change of which stress jumps too.
+        key = (
+            card.name("MATERIAL"),
+            card.name("ORIENTATION"),
+            *card.data.replace(",", " ").split(),
+        )
+        regions[cells] = numbers.setdefault(key, len(numbers) + 1)
+        is_oriented[cells] = bool(card.name("ORIENTATION"))
     return regions, is_oriented
 
 
-def _thickness(mesh: Mesh, instances: dict[str, Part], offsets: dict[str, int]) -> Floats:
+def _thickness(mesh: Mesh, sections: list[tuple[Card, Integers]]) -> Floats:
     """Of plain shells. A section with layers, or whose thickness varies, has none."""
     thickness = np.full(mesh.grid.n_cells, np.nan)
-    for instance, part in instances.items():
-        for card in part.sections:
-            is_plain = not {"COMPOSITE", "NODALTHICKNESS", "SHELLTHICKNESS"} & set(card.parameters)
-            first = [*card.data.replace(",", " ").split(), ""][0]
-            if card.keyword == "SHELLSECTION" and is_plain:
-                labels = part.members("ELSET", card.name("ELSET")) + offsets[instance]
-                with suppress(ValueError):  # it may be a parameter's name
-                    thickness[mesh.elements.known(labels)] = float(first) or np.nan
+    for card, cells in sections:
+        is_plain = not {"COMPOSITE", "NODALTHICKNESS", "SHELLTHICKNESS"} & set(card.parameters)
+        first = [*card.data.replace(",", " ").split(), ""][0]
+        if card.keyword == "SHELLSECTION" and is_plain:
+            with suppress(ValueError):  # it may be a parameter's name
+                thickness[cells] = float(first) or np.nan
     return thickness
 
 
@@ -206,10 +210,11 @@ def read_deck(path: Path, *, for_sets: bool = False) -> Deck:
                 "it has no solid, plane or shell elements, and fepost assesses no others"
             )
         mesh = mesh_of(np.concatenate(ids), np.vstack(points), blocks)
-        regions, is_oriented = _regions(mesh, instances, offsets)
+        sections = list(_sections(mesh, instances, offsets))
+        regions, is_oriented = _regions(mesh, sections)
         of_nodes, of_cells = (_sets(mesh, instances, offsets, kind) for kind in ("NSET", "ELSET"))
         mesh = replace(mesh, regions=regions, sets=Sets(of_nodes, of_cells, tuple(cards.files)))
-        mesh = replace(mesh, thickness=_thickness(mesh, instances, offsets))
+        mesh = replace(mesh, thickness=_thickness(mesh, sections))
     if types := dict.fromkeys(kind for part in instances.values() for kind, _ in part.left_out):
         note_left_out(sum(map(len, left_out)), types, notes)
     return Deck(
